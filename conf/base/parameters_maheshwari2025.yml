@@ -113,57 +113,219 @@ studies:
 
 # Tables 6 to 12 of the paper. Its sensitivity is the recall of controls, and so our specificity.
 paper_figures:
-  end1_emd_boosted: {published: {accuracy: 0.8132}, published_first70: {accuracy: 0.8073}, published_random70: {accuracy: 0.7923}}
-  end2_emd_boosted: {published: {accuracy: 0.9035}, published_first70: {accuracy: 0.8361}, published_random70: {accuracy: 0.8538}}
-  end_emd_boosted: {published: {accuracy: 0.9387}, published_first70: {accuracy: 0.8361}, published_random70: {accuracy: 0.8524}}
-  end1_emd_knn: {published: {accuracy: 0.7358}, published_first70: {accuracy: 0.7664}, published_random70: {accuracy: 0.7576}}
-  end2_emd_knn: {published: {accuracy: 0.8533}, published_first70: {accuracy: 0.7664}, published_random70: {accuracy: 0.8114}}
-  end_emd_knn: {published: {accuracy: 0.9136}, published_first70: {accuracy: 0.7664}, published_random70: {accuracy: 0.8307}}
-  end1_emd_svm: {published: {accuracy: 0.7870}, published_first70: {accuracy: 0.7827}, published_random70: {accuracy: 0.8153}}
-  end2_emd_svm: {published: {accuracy: 0.8625}, published_first70: {accuracy: 0.8155}, published_random70: {accuracy: 0.8392}}
-  end_emd_svm: {published: {accuracy: 0.8805}, published_first70: {accuracy: 0.8155}, published_random70: {accuracy: 0.8630}}
-  end1_dwt_boosted: {published: {accuracy: 0.8926}, published_first70: {accuracy: 0.7950}, published_random70: {accuracy: 0.8208}}
-  end2_dwt_boosted: {published: {accuracy: 0.9668}, published_first70: {accuracy: 0.8811}, published_random70: {accuracy: 0.9215}}
-  end_dwt_boosted: {published: {accuracy: 0.9768}, published_first70: {accuracy: 0.8729}, published_random70: {accuracy: 0.9568}}
-  end1_dwt_knn: {published: {accuracy: 0.8484}, published_first70: {accuracy: 0.7500}, published_random70: {accuracy: 0.7692}}
-  end2_dwt_knn: {published: {accuracy: 0.9377}, published_first70: {accuracy: 0.8483}, published_random70: {accuracy: 0.8688}}
-  end_dwt_knn: {published: {accuracy: 0.9668}, published_first70: {accuracy: 0.8360}, published_random70: {accuracy: 0.8688}}
-  end1_dwt_svm: {published: {accuracy: 0.8594}, published_first70: {accuracy: 0.8524}, published_random70: {accuracy: 0.8584}}
-  end2_dwt_svm: {published: {accuracy: 0.9207}, published_first70: {accuracy: 0.8852}, published_random70: {accuracy: 0.8709}}
-  end_dwt_svm: {published: {accuracy: 0.9216}, published_first70: {accuracy: 0.8852}, published_random70: {accuracy: 0.8705}}
-  end1_slbp_boosted: {published: {accuracy: 0.8544}, published_first70: {accuracy: 0.7909}, published_random70: {accuracy: 0.8127}}
-  end2_slbp_boosted: {published: {accuracy: 0.9487}, published_first70: {accuracy: 0.8524}, published_random70: {accuracy: 0.8560}}
-  end_slbp_boosted: {published: {accuracy: 0.9648}, published_first70: {accuracy: 0.8483}, published_random70: {accuracy: 0.8765}}
-  end1_slbp_knn: {published: {accuracy: 0.8443}, published_first70: {accuracy: 0.7336}, published_random70: {accuracy: 0.7873}}
-  end2_slbp_knn: {published: {accuracy: 0.9789}, published_first70: {accuracy: 0.8442}, published_random70: {accuracy: 0.8875}}
-  end_slbp_knn: {published: {accuracy: 0.9929, sensitivity: 0.9892, specificity: 0.9909}, published_first70: {accuracy: 0.7909}, published_random70: {accuracy: 0.9039}}
-  end1_slbp_svm: {published: {accuracy: 0.8644}, published_first70: {accuracy: 0.7991}, published_random70: {accuracy: 0.8326}}
-  end2_slbp_svm: {published: {accuracy: 0.9638}, published_first70: {accuracy: 0.8565}, published_random70: {accuracy: 0.8916}}
-  end_slbp_svm: {published: {accuracy: 0.9779}, published_first70: {accuracy: 0.8565}, published_random70: {accuracy: 0.9105}}
-  entropy1_emd_boosted: {published: {accuracy: 0.7792}, published_first70: {accuracy: 0.6598}, published_random70: {accuracy: 0.7593}}
-  entropy2_emd_boosted: {published: {accuracy: 0.8474}, published_first70: {accuracy: 0.7295}, published_random70: {accuracy: 0.8442}}
-  entropy_emd_boosted: {published: {accuracy: 0.9035}, published_first70: {accuracy: 0.7295}, published_random70: {accuracy: 0.8524}}
-  entropy1_emd_knn: {published: {accuracy: 0.7379}, published_first70: {accuracy: 0.6639}, published_random70: {accuracy: 0.6739}}
-  entropy2_emd_knn: {published: {accuracy: 0.8013}, published_first70: {accuracy: 0.6598}, published_random70: {accuracy: 0.7407}}
-  entropy_emd_knn: {published: {accuracy: 0.8704}, published_first70: {accuracy: 0.6721}, published_random70: {accuracy: 0.7500}}
-  entropy1_emd_svm: {published: {accuracy: 0.7721}, published_first70: {accuracy: 0.7131}, published_random70: {accuracy: 0.7500}}
-  entropy2_emd_svm: {published: {accuracy: 0.8080}, published_first70: {accuracy: 0.7213}, published_random70: {accuracy: 0.8555}}
-  entropy_emd_svm: {published: {accuracy: 0.8313}, published_first70: {accuracy: 0.7172}, published_random70: {accuracy: 0.8481}}
-  entropy1_dwt_boosted: {published: {accuracy: 0.8946}, published_first70: {accuracy: 0.6967}, published_random70: {accuracy: 0.7950}}
-  entropy2_dwt_boosted: {published: {accuracy: 0.9316}, published_first70: {accuracy: 0.6721}, published_random70: {accuracy: 0.8524}}
-  entropy_dwt_boosted: {published: {accuracy: 0.9558}, published_first70: {accuracy: 0.6475}, published_random70: {accuracy: 0.8975}}
-  entropy1_dwt_knn: {published: {accuracy: 0.8363}, published_first70: {accuracy: 0.6598}, published_random70: {accuracy: 0.7541}}
-  entropy2_dwt_knn: {published: {accuracy: 0.9347}, published_first70: {accuracy: 0.6229}, published_random70: {accuracy: 0.7717}}
-  entropy_dwt_knn: {published: {accuracy: 0.9608}, published_first70: {accuracy: 0.6229}, published_random70: {accuracy: 0.8111}}
-  entropy1_dwt_svm: {published: {accuracy: 0.8332}, published_first70: {accuracy: 0.7786}, published_random70: {accuracy: 0.7960}}
-  entropy2_dwt_svm: {published: {accuracy: 0.9056}, published_first70: {accuracy: 0.7172}, published_random70: {accuracy: 0.9037}}
-  entropy_dwt_svm: {published: {accuracy: 0.9025}, published_first70: {accuracy: 0.7213}, published_random70: {accuracy: 0.8740}}
-  entropy1_slbp_boosted: {published: {accuracy: 0.8152}, published_first70: {accuracy: 0.7295}, published_random70: {accuracy: 0.7966}}
-  entropy2_slbp_boosted: {published: {accuracy: 0.8745}, published_first70: {accuracy: 0.6639}, published_random70: {accuracy: 0.8185}}
-  entropy_slbp_boosted: {published: {accuracy: 0.9167}, published_first70: {accuracy: 0.6352}, published_random70: {accuracy: 0.8508}}
-  entropy1_slbp_knn: {published: {accuracy: 0.8354}, published_first70: {accuracy: 0.7090}, published_random70: {accuracy: 0.7717}}
-  entropy2_slbp_knn: {published: {accuracy: 0.9538}, published_first70: {accuracy: 0.5860}, published_random70: {accuracy: 0.8219}}
-  entropy_slbp_knn: {published: {accuracy: 0.9919}, published_first70: {accuracy: 0.5819}, published_random70: {accuracy: 0.8478}}
-  entropy1_slbp_svm: {published: {accuracy: 0.8554}, published_first70: {accuracy: 0.7827}, published_random70: {accuracy: 0.8423}}
-  entropy2_slbp_svm: {published: {accuracy: 0.9206}, published_first70: {accuracy: 0.6434}, published_random70: {accuracy: 0.8447}}
-  entropy_slbp_svm: {published: {accuracy: 0.9598}, published_first70: {accuracy: 0.5901}, published_random70: {accuracy: 0.8876}}
+  end1_emd_boosted:
+    published: {accuracy: 0.8132, sensitivity: 0.8602, specificity: 0.7536}
+    published_first70: {accuracy: 0.8073, sensitivity: 0.8187, specificity: 0.7894}
+    published_random70: {accuracy: 0.7923, sensitivity: 0.743, specificity: 0.8534}
+  end2_emd_boosted:
+    published: {accuracy: 0.9035, sensitivity: 0.9373, specificity: 0.8606}
+    published_first70: {accuracy: 0.8361, sensitivity: 0.8255, specificity: 0.8526}
+    published_random70: {accuracy: 0.8538, sensitivity: 0.8194, specificity: 0.8965}
+  end_emd_boosted:
+    published: {accuracy: 0.9387, sensitivity: 0.9533, specificity: 0.9201}
+    published_first70: {accuracy: 0.8361, sensitivity: 0.8255, specificity: 0.8526}
+    published_random70: {accuracy: 0.8524, sensitivity: 0.8947, specificity: 0.8018}
+  end1_emd_knn:
+    published: {accuracy: 0.7358, sensitivity: 0.7671, specificity: 0.6965}
+    published_first70: {accuracy: 0.7664, sensitivity: 0.7315, specificity: 0.821}
+    published_random70: {accuracy: 0.7576, sensitivity: 0.7222, specificity: 0.8017}
+  end2_emd_knn:
+    published: {accuracy: 0.8533, sensitivity: 0.8959, specificity: 0.7992}
+    published_first70: {accuracy: 0.7664, sensitivity: 0.7315, specificity: 0.821}
+    published_random70: {accuracy: 0.8114, sensitivity: 0.8496, specificity: 0.7657}
+  end_emd_knn:
+    published: {accuracy: 0.9136, sensitivity: 0.9353, specificity: 0.8858}
+    published_first70: {accuracy: 0.7664, sensitivity: 0.7315, specificity: 0.821}
+    published_random70: {accuracy: 0.8307, sensitivity: 0.8541, specificity: 0.8017}
+  end1_emd_svm:
+    published: {accuracy: 0.787, sensitivity: 0.8099, specificity: 0.7579}
+    published_first70: {accuracy: 0.7827, sensitivity: 0.7046, specificity: 0.9052}
+    published_random70: {accuracy: 0.8153, sensitivity: 0.7638, specificity: 0.8793}
+  end2_emd_svm:
+    published: {accuracy: 0.8625, sensitivity: 0.8602, specificity: 0.8652}
+    published_first70: {accuracy: 0.8155, sensitivity: 0.7382, specificity: 0.9368}
+    published_random70: {accuracy: 0.8392, sensitivity: 0.8671, specificity: 0.8035}
+  end_emd_svm:
+    published: {accuracy: 0.8805, sensitivity: 0.8675, specificity: 0.897}
+    published_first70: {accuracy: 0.8155, sensitivity: 0.7449, specificity: 0.9263}
+    published_random70: {accuracy: 0.863, sensitivity: 0.7847, specificity: 0.9523}
+  end1_dwt_boosted:
+    published: {accuracy: 0.8926, sensitivity: 0.9175, specificity: 0.8608}
+    published_first70: {accuracy: 0.795, sensitivity: 0.8456, specificity: 0.7157}
+    published_random70: {accuracy: 0.8208, sensitivity: 0.8095, specificity: 0.8333}
+  end2_dwt_boosted:
+    published: {accuracy: 0.9668, sensitivity: 0.9784, specificity: 0.9519}
+    published_first70: {accuracy: 0.8811, sensitivity: 0.906, specificity: 0.8421}
+    published_random70: {accuracy: 0.9215, sensitivity: 0.979, specificity: 0.8482}
+  end_dwt_boosted:
+    published: {accuracy: 0.9768, sensitivity: 0.9838, specificity: 0.9681}
+    published_first70: {accuracy: 0.8729, sensitivity: 0.8657, specificity: 0.8842}
+    published_random70: {accuracy: 0.9568, sensitivity: 0.993, specificity: 0.9107}
+  end1_dwt_knn:
+    published: {accuracy: 0.8484, sensitivity: 0.8798, specificity: 0.808}
+    published_first70: {accuracy: 0.75, sensitivity: 0.6778, specificity: 0.8631}
+    published_random70: {accuracy: 0.7692, sensitivity: 0.743, specificity: 0.8017}
+  end2_dwt_knn:
+    published: {accuracy: 0.9377, sensitivity: 0.9499, specificity: 0.9223}
+    published_first70: {accuracy: 0.8483, sensitivity: 0.8724, specificity: 0.8105}
+    published_random70: {accuracy: 0.8688, sensitivity: 0.9172, specificity: 0.8108}
+  end_dwt_knn:
+    published: {accuracy: 0.9668, sensitivity: 0.9712, specificity: 0.9612}
+    published_first70: {accuracy: 0.836, sensitivity: 0.8523, specificity: 0.8105}
+    published_random70: {accuracy: 0.8688, sensitivity: 0.9172, specificity: 0.8108}
+  end1_dwt_svm:
+    published: {accuracy: 0.8594, sensitivity: 0.8583, specificity: 0.8603}
+    published_first70: {accuracy: 0.8524, sensitivity: 0.8523, specificity: 0.8526}
+    published_random70: {accuracy: 0.8584, sensitivity: 0.8807, specificity: 0.8363}
+  end2_dwt_svm:
+    published: {accuracy: 0.9207, sensitivity: 0.9249, specificity: 0.9155}
+    published_first70: {accuracy: 0.8852, sensitivity: 0.8255, specificity: 0.9789}
+    published_random70: {accuracy: 0.8709, sensitivity: 0.8148, specificity: 0.938}
+  end_dwt_svm:
+    published: {accuracy: 0.9216, sensitivity: 0.9193, specificity: 0.9243}
+    published_first70: {accuracy: 0.8852, sensitivity: 0.8523, specificity: 0.9368}
+    published_random70: {accuracy: 0.8705, sensitivity: 0.7847, specificity: 0.9761}
+  end1_slbp_boosted:
+    published: {accuracy: 0.8544, sensitivity: 0.8799, specificity: 0.8219}
+    published_first70: {accuracy: 0.7909, sensitivity: 0.8657, specificity: 0.6736}
+    published_random70: {accuracy: 0.8127, sensitivity: 0.899, specificity: 0.7272}
+  end2_slbp_boosted:
+    published: {accuracy: 0.9487, sensitivity: 0.964, specificity: 0.9292}
+    published_first70: {accuracy: 0.8524, sensitivity: 0.8724, specificity: 0.821}
+    published_random70: {accuracy: 0.856, sensitivity: 0.8441, specificity: 0.8737}
+  end_slbp_boosted:
+    published: {accuracy: 0.9648, sensitivity: 0.9695, specificity: 0.9588}
+    published_first70: {accuracy: 0.8483, sensitivity: 0.9194, specificity: 0.7368}
+    published_random70: {accuracy: 0.8765, sensitivity: 0.9338, specificity: 0.7979}
+  end1_slbp_knn:
+    published: {accuracy: 0.8443, sensitivity: 0.8925, specificity: 0.7834}
+    published_first70: {accuracy: 0.7336, sensitivity: 0.7583, specificity: 0.6947}
+    published_random70: {accuracy: 0.7873, sensitivity: 0.8467, specificity: 0.7113}
+  end2_slbp_knn:
+    published: {accuracy: 0.9789, sensitivity: 0.9892, specificity: 0.9658}
+    published_first70: {accuracy: 0.8442, sensitivity: 0.8523, specificity: 0.8315}
+    published_random70: {accuracy: 0.8875, sensitivity: 0.9444, specificity: 0.8245}
+  end_slbp_knn:
+    published: {accuracy: 0.9929, sensitivity: 0.9892, specificity: 0.9909}
+    published_first70: {accuracy: 0.7909, sensitivity: 0.7919, specificity: 0.7894}
+    published_random70: {accuracy: 0.9039, sensitivity: 0.8984, specificity: 0.9108}
+  end1_slbp_svm:
+    published: {accuracy: 0.8644, sensitivity: 0.8961, specificity: 0.8239}
+    published_first70: {accuracy: 0.7991, sensitivity: 0.8456, specificity: 0.7263}
+    published_random70: {accuracy: 0.8326, sensitivity: 0.8571, specificity: 0.7961}
+  end2_slbp_svm:
+    published: {accuracy: 0.9638, sensitivity: 0.9803, specificity: 0.943}
+    published_first70: {accuracy: 0.8565, sensitivity: 0.8926, specificity: 0.8}
+    published_random70: {accuracy: 0.8916, sensitivity: 0.9206, specificity: 0.8596}
+  end_slbp_svm:
+    published: {accuracy: 0.9779, sensitivity: 0.9802, specificity: 0.9748}
+    published_first70: {accuracy: 0.8565, sensitivity: 0.8791, specificity: 0.821}
+    published_random70: {accuracy: 0.9105, sensitivity: 0.9411, specificity: 0.8727}
+  entropy1_emd_boosted:
+    published: {accuracy: 0.7792, sensitivity: 0.8494, specificity: 0.6896}
+    published_first70: {accuracy: 0.6598, sensitivity: 0.6912, specificity: 0.6105}
+    published_random70: {accuracy: 0.7593, sensitivity: 0.8115, specificity: 0.6893}
+  entropy2_emd_boosted:
+    published: {accuracy: 0.8474, sensitivity: 0.8887, specificity: 0.7944}
+    published_first70: {accuracy: 0.7295, sensitivity: 0.8187, specificity: 0.5894}
+    published_random70: {accuracy: 0.8442, sensitivity: 0.8345, specificity: 0.8558}
+  entropy_emd_boosted:
+    published: {accuracy: 0.9035, sensitivity: 0.9353, specificity: 0.863}
+    published_first70: {accuracy: 0.7295, sensitivity: 0.8187, specificity: 0.5894}
+    published_random70: {accuracy: 0.8524, sensitivity: 0.8721, specificity: 0.8288}
+  entropy1_emd_knn:
+    published: {accuracy: 0.7379, sensitivity: 0.7615, specificity: 0.7079}
+    published_first70: {accuracy: 0.6639, sensitivity: 0.6912, specificity: 0.621}
+    published_random70: {accuracy: 0.6739, sensitivity: 0.7371, specificity: 0.5916}
+  entropy2_emd_knn:
+    published: {accuracy: 0.8013, sensitivity: 0.8423, specificity: 0.7491}
+    published_first70: {accuracy: 0.6598, sensitivity: 0.6711, specificity: 0.6421}
+    published_random70: {accuracy: 0.7407, sensitivity: 0.8125, specificity: 0.6587}
+  entropy_emd_knn:
+    published: {accuracy: 0.8704, sensitivity: 0.8853, specificity: 0.8515}
+    published_first70: {accuracy: 0.6721, sensitivity: 0.7516, specificity: 0.5473}
+    published_random70: {accuracy: 0.75, sensitivity: 0.7628, specificity: 0.7333}
+  entropy1_emd_svm:
+    published: {accuracy: 0.7721, sensitivity: 0.7868, specificity: 0.7533}
+    published_first70: {accuracy: 0.7131, sensitivity: 0.6577, specificity: 0.8}
+    published_random70: {accuracy: 0.75, sensitivity: 0.8646, specificity: 0.6126}
+  entropy2_emd_svm:
+    published: {accuracy: 0.808, sensitivity: 0.8314, specificity: 0.7782}
+    published_first70: {accuracy: 0.7213, sensitivity: 0.6714, specificity: 0.8}
+    published_random70: {accuracy: 0.8555, sensitivity: 0.7847, specificity: 0.9365}
+  entropy_emd_svm:
+    published: {accuracy: 0.8313, sensitivity: 0.8261, specificity: 0.8378}
+    published_first70: {accuracy: 0.7172, sensitivity: 0.7046, specificity: 0.7368}
+    published_random70: {accuracy: 0.8481, sensitivity: 0.7569, specificity: 0.9523}
+  entropy1_dwt_boosted:
+    published: {accuracy: 0.8946, sensitivity: 0.9408, specificity: 0.8258}
+    published_first70: {accuracy: 0.6967, sensitivity: 0.8657, specificity: 0.4315}
+    published_random70: {accuracy: 0.795, sensitivity: 0.8721, specificity: 0.7027}
+  entropy2_dwt_boosted:
+    published: {accuracy: 0.9316, sensitivity: 0.964, specificity: 0.8903}
+    published_first70: {accuracy: 0.6721, sensitivity: 0.7986, specificity: 0.4736}
+    published_random70: {accuracy: 0.8524, sensitivity: 0.8195, specificity: 0.8918}
+  entropy_dwt_boosted:
+    published: {accuracy: 0.9558, sensitivity: 0.9767, specificity: 0.9293}
+    published_first70: {accuracy: 0.6475, sensitivity: 0.7583, specificity: 0.4736}
+    published_random70: {accuracy: 0.8975, sensitivity: 0.9323, specificity: 0.8558}
+  entropy1_dwt_knn:
+    published: {accuracy: 0.8363, sensitivity: 0.8547, specificity: 0.8128}
+    published_first70: {accuracy: 0.6598, sensitivity: 0.7248, specificity: 0.5578}
+    published_random70: {accuracy: 0.7541, sensitivity: 0.738, specificity: 0.7719}
+  entropy2_dwt_knn:
+    published: {accuracy: 0.9347, sensitivity: 0.9427, specificity: 0.9246}
+    published_first70: {accuracy: 0.6229, sensitivity: 0.6571, specificity: 0.5684}
+    published_random70: {accuracy: 0.7717, sensitivity: 0.7692, specificity: 0.775}
+  entropy_dwt_knn:
+    published: {accuracy: 0.9608, sensitivity: 0.9658, specificity: 0.9544}
+    published_first70: {accuracy: 0.6229, sensitivity: 0.6979, specificity: 0.5052}
+    published_random70: {accuracy: 0.8111, sensitivity: 0.8125, specificity: 0.8095}
+  entropy1_dwt_svm:
+    published: {accuracy: 0.8332, sensitivity: 0.835, specificity: 0.8312}
+    published_first70: {accuracy: 0.7786, sensitivity: 0.7449, specificity: 0.8315}
+    published_random70: {accuracy: 0.796, sensitivity: 0.8461, specificity: 0.7321}
+  entropy2_dwt_svm:
+    published: {accuracy: 0.9056, sensitivity: 0.8943, specificity: 0.9202}
+    published_first70: {accuracy: 0.7172, sensitivity: 0.6241, specificity: 0.8631}
+    published_random70: {accuracy: 0.9037, sensitivity: 0.8263, specificity: 0.992}
+  entropy_dwt_svm:
+    published: {accuracy: 0.9025, sensitivity: 0.8924, specificity: 0.9178}
+    published_first70: {accuracy: 0.7213, sensitivity: 0.7046, specificity: 0.7473}
+    published_random70: {accuracy: 0.874, sensitivity: 0.7847, specificity: 0.9761}
+  entropy1_slbp_boosted:
+    published: {accuracy: 0.8152, sensitivity: 0.8655, specificity: 0.751}
+    published_first70: {accuracy: 0.7295, sensitivity: 0.7785, specificity: 0.6526}
+    published_random70: {accuracy: 0.7966, sensitivity: 0.855, specificity: 0.7184}
+  entropy2_slbp_boosted:
+    published: {accuracy: 0.8745, sensitivity: 0.905, specificity: 0.8355}
+    published_first70: {accuracy: 0.6639, sensitivity: 0.7181, specificity: 0.5789}
+    published_random70: {accuracy: 0.8185, sensitivity: 0.8449, specificity: 0.7899}
+  entropy_slbp_boosted:
+    published: {accuracy: 0.9167, sensitivity: 0.939, specificity: 0.8883}
+    published_first70: {accuracy: 0.6352, sensitivity: 0.6711, specificity: 0.5789}
+    published_random70: {accuracy: 0.8508, sensitivity: 0.9302, specificity: 0.7647}
+  entropy1_slbp_knn:
+    published: {accuracy: 0.8354, sensitivity: 0.8549, specificity: 0.8105}
+    published_first70: {accuracy: 0.709, sensitivity: 0.7114, specificity: 0.7052}
+    published_random70: {accuracy: 0.7717, sensitivity: 0.8478, specificity: 0.6699}
+  entropy2_slbp_knn:
+    published: {accuracy: 0.9538, sensitivity: 0.9624, specificity: 0.943}
+    published_first70: {accuracy: 0.586, sensitivity: 0.5838, specificity: 0.5894}
+    published_random70: {accuracy: 0.8219, sensitivity: 0.7798, specificity: 0.8636}
+  entropy_slbp_knn:
+    published: {accuracy: 0.9919, sensitivity: 0.9964, specificity: 0.9886}
+    published_first70: {accuracy: 0.5819, sensitivity: 0.5234, specificity: 0.6736}
+    published_random70: {accuracy: 0.8478, sensitivity: 0.891, specificity: 0.7916}
+  entropy1_slbp_svm:
+    published: {accuracy: 0.8554, sensitivity: 0.8781, specificity: 0.8264}
+    published_first70: {accuracy: 0.7827, sensitivity: 0.8187, specificity: 0.7263}
+    published_random70: {accuracy: 0.8423, sensitivity: 0.8913, specificity: 0.7766}
+  entropy2_slbp_svm:
+    published: {accuracy: 0.9206, sensitivity: 0.9479, specificity: 0.8857}
+    published_first70: {accuracy: 0.6434, sensitivity: 0.6577, specificity: 0.621}
+    published_random70: {accuracy: 0.8447, sensitivity: 0.7889, specificity: 0.9}
+  entropy_slbp_svm:
+    published: {accuracy: 0.9598, sensitivity: 0.964, specificity: 0.9543}
+    published_first70: {accuracy: 0.5901, sensitivity: 0.6711, specificity: 0.4631}
+    published_random70: {accuracy: 0.8876, sensitivity: 0.8717, specificity: 0.9083}

@@ -85,13 +85,27 @@ def test_the_planted_features_lead_with_one_value_a_subject(outcome):
     values = channels.leading_features(outcome, "end_slbp_knn")
     assert list(values)[:2] == ["strong@P7", "weak@P7"]
     assert len(values) == 24
-    assert values.loc[1, "strong@P7"].min() > 45 > 5 > values.loc[0, "strong@P7"].max()
+    sides = values["strong@P7"].groupby(level=[0, 1])
+    assert sides.size().to_dict() == {(False, 0): 9, (False, 1): 9, (True, 0): 3, (True, 1): 3}
+    assert sides.min()[:, 1].min() > 45 > 5 > sides.max()[:, 0].max()
+
+
+def test_the_test_side_has_no_say_in_which_features_lead(outcome):
+    name, table = "end_slbp_knn", outcome.tables["end_slbp_knn"]
+    tested = outcome.results[name].rows.query("protocol == 'published_first70'")["row"]
+    values = table.values.copy()
+    values[tested, table.columns.index("strong@P7")] *= -1
+    values[tested, table.columns.index("weak@P7")] = 50 * (tested // 3 % 2)
+    changed = replace(outcome, tables={name: replace(table, values=values)})
+    assert list(channels.leading_features(changed, name))[:2] == ["strong@P7", "weak@P7"]
 
 
 def test_the_table_sets_each_score_beside_the_papers(outcome):
-    cells = channels.accuracy_table(outcome, GRID).cells.set_index("Experiment")
+    cells = channels.score_table(outcome, GRID, "accuracy").cells.set_index("Experiment")
     assert cells.at["end1_slbp_knn", "published_first70"] == "100.0% (73.4%)"
     assert cells.at["end19_slbp_knn", "published"] == "–"
+    cells = channels.score_table(outcome, GRID, "sensitivity").cells.set_index("Experiment")
+    assert cells.at["end1_slbp_knn", "published_first70"] == "100.0% (75.8%)"  # the paper's Sp
 
 
 def test_a_study_gets_every_figure(outcome):

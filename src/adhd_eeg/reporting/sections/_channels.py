@@ -54,7 +54,10 @@ def sections(outcome: Outcome) -> list[Section]:
         *_first_open([_leading_features(outcome, names[0]) for names in selections.values()]),
     ]
     if len(steps) > 1:
-        blocks.append(Section("Every accuracy", [accuracy_table(outcome, [*steps])], folded=True))
+        blocks += [
+            Section(f"Every {metric}", [score_table(outcome, [*steps], metric)], folded=True)
+            for metric in ("accuracy", "sensitivity", "specificity")
+        ]
     return [Section("Channels", [*blocks])]
 
 
@@ -186,17 +189,30 @@ def _chosen_count(outcome: Outcome, name: str) -> Section:
     return Section(f"Number of channels that {name} chose", [drawn])
 
 
+def _one_split(outcome: Outcome, name: str) -> Fit:
+    """Return the paper's fixed split of the subjects if it was run, or else the first fold."""
+    protocols = outcome.settings.recipe(name).protocols
+    fits = outcome.results[name].fits
+    fixed = (fit for fit in fits if protocols[fit.protocol].split == "first_subjects")
+    return next(fixed, _fits(outcome, name)[0])
+
+
 def leading_features(outcome: Outcome, name: str) -> pd.DataFrame:
-    """Return each subject's medians of the leading features, indexed by label, the best first."""
-    rows = labelled_rows(outcome.cohort, outcome.tables[name])
-    fits = _fits(outcome, name)
-    kept = Counter(column for fit in fits for column in fit.columns if column in rows.columns)
-    usual = [column for column, folds in kept.items() if 2 * folds >= max(kept.values())]
-    values = pd.DataFrame(rows.X, columns=list(rows.columns))[usual]
-    if usual:
-        statistics = ChiSquareSelector().fit(values.to_numpy(), rows.y).statistics_
-        values = values.iloc[:, np.argsort(-statistics, kind="stable")[:_LEADING_FEATURES]]
-    return values.groupby([rows.groups, rows.y]).median().droplevel(0)
+    """Return each subject's medians of the features that lead on one split's training rows.
+
+    The best is first. The index says whether the subject was tested, and gives its label.
+    """
+    rows, fit = labelled_rows(outcome.cohort, outcome.tables[name]), _one_split(outcome, name)
+    by_fold = outcome.results[name].rows.groupby(["protocol", "repeat", "fold"])["row"]
+    tested = np.isin(
+        np.arange(len(rows.y)), by_fold.get_group((fit.protocol, fit.repeat, fit.fold))
+    )
+    kept = [column for column in fit.columns if column in rows.columns]
+    values = pd.DataFrame(rows.X, columns=list(rows.columns))[kept]
+    if kept:
+        test = ChiSquareSelector().fit(values[~tested].to_numpy(), rows.y[~tested])
+        values = values.iloc[:, np.argsort(-test.statistics_, kind="stable")[:_LEADING_FEATURES]]
+    return values.groupby([rows.groups, tested, rows.y]).median().droplevel(0)
 
 
 def _leading_features(outcome: Outcome, name: str) -> Section:
@@ -205,13 +221,16 @@ def _leading_features(outcome: Outcome, name: str) -> Section:
         return Section(title, ["Its selector combines the features, so none leads on its own."])
     rows = -(-values.shape[1] // 5)
     figure, grid = canvas(10, 0.3 + 2.3 * rows, rows, 5, squeeze=False)
-    groups = [outcome.cohort.case_name[:10], outcome.cohort.control_name[:10]]
+    boxed = [values.index.isin([(tested, label)]) for tested in (False, True) for label in (1, 0)]
     for axes, column in zip(grid.flat, values, strict=False):
-        sides = [values.loc[values.index == label, column].dropna() for label in (1, 0)]
+        sides = [values.loc[members, column].dropna() for members in boxed]
         style = {"medianprops": {"color": "black"}, "flierprops": {"markersize": 3}}
-        boxes = axes.boxplot(sides, tick_labels=groups, widths=0.6, patch_artist=True, **style)
-        for box, colour in zip(boxes["boxes"], (CASE_COLOUR, CONTROL_COLOUR), strict=True):
+        boxes = axes.boxplot(
+            sides, positions=[0, 1, 2.5, 3.5], widths=0.8, patch_artist=True, **style
+        )
+        for box, colour in zip(boxes["boxes"], 2 * (CASE_COLOUR, CONTROL_COLOUR), strict=True):
             box.set_facecolor((colour, 0.6))
+        axes.set_xticks([0.5, 3], ["Training", "Test"])
         sizes = values[column].abs()
         if np.sign(values[column]).nunique() == 1 and 0 < sizes.min() < sizes.max() / 50:
             axes.set_yscale("symlog", linthresh=sizes.min())  # or outliers flatten the boxes
@@ -222,26 +241,32 @@ def _leading_features(outcome: Outcome, name: str) -> Section:
         axes.yaxis.get_offset_text().set_fontsize(8)
     for unused in grid.flat[values.shape[1] :]:
         unused.set_axis_off()
+    groups = [outcome.cohort.case_name[:30], outcome.cohort.control_name[:30]]
+    figure.legend(boxes["boxes"][:2], groups, loc="outside upper center", ncols=2, frameon=False)
     caption = (
-        "Of the features that folds usually keep, those with the highest chi-square on all rows. "
-        "Each subject counts once, with its median. They were picked for differing, so this "
-        "describes the cohort and tests nothing."
+        "The features with the highest chi-square on the training side of one split of "
+        f"{_one_split(outcome, name).protocol}, and the same features on its test side. Each "
+        "subject counts once, with its median. A difference that the test side lacks was luck."
     )
     drawn = picture("leading_features", caption, figure, outcome.cohort.simulated, (name,))
     return Section(title, [drawn])
 
 
-def accuracy_table(outcome: Outcome, names: list[str]) -> Table:
+def score_table(outcome: Outcome, names: list[str], metric: str) -> Table:
     """Return a row for each experiment, also for those that the report's main table leaves out."""
     rows = []
     for name in sorted(names, key=lambda name: _reading_order(outcome, name)):
-        row = {"Experiment": name, f"{UNSEEN}, by subject": percent(outcome.score(name, UNSEEN)[0])}
+        by_subject = outcome.score(name, UNSEEN, metric)[0]
+        row = {"Experiment": name, f"{UNSEEN}, by subject": percent(by_subject)}
         for protocol in outcome.settings.recipe(name).protocols:
-            ours = outcome.score(name, protocol, unit=outcome.finest_unit(name, protocol))[0]
-            paper = outcome.paper_figure(name, protocol)
+            ours = outcome.score(name, protocol, metric, outcome.finest_unit(name, protocol))[0]
+            paper = outcome.paper_figure(name, protocol, metric)
             row[protocol] = percent(ours) + ("" if np.isnan(paper) else f" ({percent(paper)})")
         rows.append(row)
-    caption = "Accuracy by segment unless the heading says otherwise, with the paper's in brackets."
+    caption = (
+        f"{metric.capitalize()} by segment unless the heading says otherwise, with the paper's in "
+        "brackets."
+    )
     return Table(caption, pd.DataFrame(rows).fillna("–"))
 
 
