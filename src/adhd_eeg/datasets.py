@@ -240,7 +240,8 @@ class FeatureTableDataset(_Parquet):
         facts = {"format": _FORMAT, "rows": list(data.rows), "source": data.source}
         schema = part(slice(1)).schema.with_metadata({_METADATA_KEY: json.dumps(facts)})
         step = max(1, 2**22 // (len(data.columns) or 1))  # in parts, to make no second copy
-        with parquet.ParquetWriter(path, schema, use_dictionary=False, compression="none") as file:
+        plain = {"use_dictionary": False, "compression": "none", "write_statistics": False}
+        with parquet.ParquetWriter(path, schema, **plain) as file:
             for start in range(0, len(data.rows), step):
                 file.write_table(part(slice(start, start + step)))
 

@@ -9,7 +9,8 @@ import h5py
 import numpy as np
 import pytest
 
-from tests.cohort.writing import THREE, eeg, write_edf, write_mat
+from adhd_eeg.cohort.checks import _limits
+from tests.cohort.writing import THREE, cohort, eeg, said, write_edf, write_files, write_mat
 
 UNDER_A_CAP = """
 import resource, sys
@@ -55,3 +56,10 @@ def test_input_past_a_limit_is_refused_under_a_memory_cap(tmp_path):
     command = [sys.executable, "-c", UNDER_A_CAP, tmp_path]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
     assert [line.partition(":")[0] for line in lines if "limit" in line] == names, lines
+
+
+@pytest.mark.parametrize("limit", [3, 4])
+def test_more_subjects_than_were_measured_are_read_with_a_warning(tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(_limits, "MAX_SUBJECTS", limit)
+    write_files(tmp_path, "ADHD/s1.mat", "ADHD/s2.mat", "Control/s3.mat", "Control/s4.mat")
+    assert ("4 subjects are past the limit" in said(cohort(tmp_path))) == (limit == 3)

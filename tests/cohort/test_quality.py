@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from adhd_eeg import InputError
+from adhd_eeg.cohort.checks import _quality
 from tests.cohort.writing import PUBLIC, THREE, eeg, read, said, write_mat
 
 
@@ -80,3 +81,17 @@ def test_a_recording_of_nothing_is_refused(reread, value, words):
 def test_what_looks_wrong_is_announced_and_left_unchanged(reread, data, words):
     assert words in said(reread(data))
     np.testing.assert_array_equal(reread(data).data, data)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_quick_look_at_a_channel_misses_no_fault(monkeypatch, seed):
+    rng = np.random.default_rng(seed)
+    data = rng.normal(size=(12, 1500)).round(1)
+    for row in data[:9]:
+        start, length = rng.integers(1500), rng.choice([1, 127, 128, 129, 255, 256, 257])
+        row[start : start + length] = rng.choice([0, 0, 0, 240, 260, np.nan, 1e31])
+    slow, names = data.copy(), list("abcdefghijkl")
+    found = _quality.screen(data, 128, names, None, False)
+    monkeypatch.setattr(_quality, "_is_plainly_sound", lambda *_: False)
+    np.testing.assert_equal(found, _quality.screen(slow, 128, names, None, False))
+    np.testing.assert_array_equal(data, slow)

@@ -10,6 +10,7 @@ from sklearn.preprocessing import StandardScaler
 from adhd_eeg import InputError
 from adhd_eeg.selection._chain import fit_selector
 from adhd_eeg.selection._step import StepContext
+from adhd_eeg.selection.steps import _tangent
 from adhd_eeg.selection.steps._lasso import Lasso, LassoRegression
 from adhd_eeg.selection.steps._rfe_pca import Pca, Rfe
 from adhd_eeg.selection.steps._scale import Scale
@@ -97,6 +98,15 @@ def test_tangent_vectors_are_pyriemanns(rng):
     expected = TangentSpace().fit(covariances[:20]).transform(covariances[20:])
     np.testing.assert_allclose(selector.transform(X[20:])[:, 1:], expected, atol=5e-3)
     assert selector.columns[:2] == ("other", "tangent_1-4Hz 0~0")
+
+
+def test_a_tangent_vector_does_not_depend_on_which_rows_were_met_before(rng):
+    X, upper = rng.normal(size=(12, 21)) / 2, np.triu_indices(6)
+    columns = [f"logcov_1-4Hz {i}~{j}" for i, j in zip(*upper, strict=True)]
+    selector = fit([Tangent()], X[:11], np.arange(11) % 2, columns)
+    with_one_new_row = selector.transform(X)
+    _tangent._kept.clear()
+    np.testing.assert_array_equal(selector.transform(X), with_one_new_row)
 
 
 def test_the_mean_takes_the_steps_of_pyriemanns(rng):

@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel
+from xxhash import xxh3_128
 
 _SOURCE_ROOT = Path(__file__).parents[2]
 _DISTRIBUTIONS = {
@@ -36,9 +37,14 @@ def digest(*parts: Any) -> str:
 
 
 def file_digest(path: Path) -> str:
-    """Return the SHA-256 of a file, read in bounded memory."""
+    """Hash a file, in bounded memory."""
     with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        return hashlib.file_digest(file, xxh3_128).hexdigest()  # type: ignore[arg-type]
+
+
+def bytes_digest(content: Any) -> str:
+    """Hash bytes or a contiguous array as fast as they are read, which SHA-256 does not."""
+    return xxh3_128(content).hexdigest()
 
 
 def _plain(value: Any) -> Any:

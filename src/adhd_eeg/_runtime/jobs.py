@@ -77,9 +77,9 @@ def put(value: Any) -> str:
     return _current().store.put(value)
 
 
-def get(name: str, shared: bool = False) -> Any:
-    """Return the value that `put` stored. If `shared`, all workers use one copy of its arrays."""
-    return _current().store.get(name, shared)
+def get(name: str, shared: bool = False, hollow: bool = False) -> Any:
+    """Return the value that `put` stored. See `Store.get`."""
+    return _current().store.get(name, shared, hollow)
 
 
 def run_jobs(

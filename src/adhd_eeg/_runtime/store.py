@@ -1,6 +1,5 @@
 """The cache folder: results under their keys, and large values under their content's digest."""
 
-import hashlib
 import io
 import pickle
 from collections.abc import Callable
@@ -12,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adhd_eeg._errors import InputError
-from adhd_eeg._runtime.digests import code_version, digest, is_source
+from adhd_eeg._runtime.digests import bytes_digest, code_version, digest, is_source
 from adhd_eeg._runtime.files import atomic
 from adhd_eeg._runtime.packing import pack, unpack
 
@@ -22,9 +21,15 @@ _LEAST_SAMPLES_A_CHANNEL = 8  # times the channels: a table of features is seldo
 # Where the classes in an earlier release's values are now.
 _MOVED = {"adhd_eeg.preprocessing._erps": "adhd_eeg.preprocessing.erp._erps"}
 
+_Reference = tuple[str, str, tuple[int, ...]]
+"""An array's file, type and shape."""
+
 
 class Deferred(NamedTuple):
-    """Stored in place of a large value that is quick to make. `get` then makes it."""
+    """Stored in place of a large value that is quick to make. `get` then makes it.
+
+    `function` also takes `hollow`, as `get` does.
+    """
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
@@ -42,7 +47,7 @@ class Store:
         """Store a value and return its name, which changes with it and with its classes' code."""
         buffer, modules = io.BytesIO(), set()
 
-        def set_aside(part: Any) -> tuple[str, str] | None:
+        def set_aside(part: Any) -> _Reference | None:
             if isinstance(part, type | FunctionType) and is_source(part.__module__ or ""):
                 modules.add(part.__module__)
             return self._put_array(part) if type(part) is np.ndarray else None
@@ -50,26 +55,29 @@ class Store:
         pickler = pickle.Pickler(buffer)
         pickler.persistent_id = set_aside  # type: ignore[method-assign]
         pickler.dump(value)
-        content = hashlib.sha256(buffer.getbuffer()).hexdigest()
+        content = bytes_digest(buffer.getbuffer())
         name = f"{VALUES}/{digest(content, code_version(*sorted(modules)))}.pickle"
         return self._write(name, buffer.getbuffer())
 
-    def get(self, name: str, shared: bool = False) -> Any:
+    def get(self, name: str, shared: bool = False, hollow: bool = False) -> Any:
         """Return the value that `put` stored under this name.
 
         Args:
             shared: Map its large arrays from their files, so that processes hold one copy in all.
+            hollow: Do not read its large arrays. Zeros that take no memory stand in for them.
         """
         try:
             with (self.folder / name).open("rb") as file:
-                value = _Unpickler(file, self.folder, shared).load()
+                value = _Unpickler(file, self.folder, shared, hollow).load()
         except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
             raise InputError(
                 f"{self.folder / name}: this cached value is missing or damaged ({error}). "
                 f"Delete {self.folder} and run the whole pipeline again. On a cluster, every "
                 "worker must see that folder at the same path."
             ) from error
-        return value.function(*value.arguments) if isinstance(value, Deferred) else value
+        if isinstance(value, Deferred):
+            return value.function(*value.arguments, hollow=hollow)
+        return value
 
     def remember(self, key: str, result: Any, origin: dict[str, Any]) -> None:
         """Keep a result, after a header that says where it came from and what it stored."""
@@ -102,37 +110,39 @@ class Store:
         self.written[name] = len(content)
         return name
 
-    def _put_array(self, value: np.ndarray) -> tuple[str, str] | None:
+    def _put_array(self, value: np.ndarray) -> _Reference | None:
         # Large arrays get files of their own, which can be shared and mapped.
         if value.dtype.kind != "f" or value.nbytes < _LARGE_ARRAY_BYTES:
             return None
         whole = np.ascontiguousarray(value)
         narrow = _exactly_as(np.int16, whole)
         if narrow is None and _is_signal(whole) and (packed := pack(whole)):
-            name = f"{VALUES}/{hashlib.sha256(packed).hexdigest()[:32]}.packed"
-            return self._write(name, packed), value.dtype.str
+            name = f"{VALUES}/{bytes_digest(packed)}.packed"
+            return self._write(name, packed), value.dtype.str, value.shape
         narrow = _exactly_as(np.float32, whole) if narrow is None else narrow
         kept = whole if narrow is None else narrow
-        name = f"{VALUES}/{digest(kept)}.npy"
+        name = f"{VALUES}/{digest(kept.dtype.str, kept.shape, bytes_digest(kept))}.npy"
         try:
             np.load(self.folder / name, mmap_mode="r")  # reads nothing, but checks the length
         except (OSError, EOFError, ValueError):
             with atomic(self.folder / name) as scratch:
                 np.save(scratch, kept)
         self.written[name] = (self.folder / name).stat().st_size
-        return name, value.dtype.str
+        return name, value.dtype.str, value.shape
 
 
 class _Unpickler(pickle.Unpickler):
-    def __init__(self, file: Any, folder: Path, shared: bool) -> None:
+    def __init__(self, file: Any, folder: Path, shared: bool, hollow: bool) -> None:
         super().__init__(file)
-        self._folder, self._shared = folder, shared
+        self._folder, self._shared, self._hollow = folder, shared, hollow
 
     def find_class(self, module: str, name: str) -> Any:
         return super().find_class(_MOVED.get(module, module), name)
 
-    def persistent_load(self, reference: tuple[str, str]) -> np.ndarray:
-        name, dtype = reference
+    def persistent_load(self, reference: _Reference) -> np.ndarray:
+        name, dtype, *shape = reference  # an earlier release's has no shape
+        if self._hollow and shape:
+            return np.broadcast_to(np.zeros((), dtype), *shape)
         if name.endswith(".packed"):
             return unpack((self._folder / name).read_bytes())
         # A write to a mapped array stays in its own process.

@@ -13,7 +13,7 @@ from adhd_eeg.cohort._draft import Draft, DraftEntry, Findings
 from adhd_eeg.cohort._file_roles import refusals, sort_files
 from adhd_eeg.cohort._settings import CohortSettings
 from adhd_eeg.cohort._summaries import scan_files
-from adhd_eeg.cohort.checks import _confounds, _duplicates, _setup
+from adhd_eeg.cohort.checks import _confounds, _duplicates, _limits, _setup
 from adhd_eeg.cohort.finding._discover import Listing
 from adhd_eeg.cohort.finding._suffixes import SUFFIXES
 from adhd_eeg.cohort.labels._labels import label_entries
@@ -118,6 +118,11 @@ def _check(draft: Draft, settings: CohortSettings) -> None:
     _confounds.check_places(entries, fit)
     _confounds.check_tasks(entries, settings.task or (), fit)
     _confounds.check_order(entries, fit)
+    if (count := len({entry.subject for entry in entries})) > _limits.MAX_SUBJECTS:
+        findings.warnings.append(
+            f"{count:,} subjects are past the limit of {_limits.MAX_SUBJECTS:,} up to which time "
+            "and memory have been measured. An SVM's time grows faster than the cohort does."
+        )
     public = recognise(entries)
     draft.public = bool(public)
     if public and not any("batch" in entry.covariates for entry in entries):

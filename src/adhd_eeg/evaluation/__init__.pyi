@@ -32,6 +32,7 @@ from ._selecting import labelled_rows as labelled_rows
 from ._selecting import protocol_key as protocol_key
 from ._selecting import select as select
 from ._single import changed_rows as changed_rows
+from ._single import fit_model as fit_model
 from ._single import fit_models as fit_models
 from ._single import rows_of as rows_of
 from .auditing._audit import Audit as Audit

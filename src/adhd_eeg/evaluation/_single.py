@@ -85,6 +85,18 @@ def _fit_model(
     seed: int,
 ) -> str:
     rows: Rows = get(stored) if side is None else get(stored).take(side)
+    return put(fit_model(rows, steps, classifier, seed, tuning_folds))
+
+
+def fit_model(
+    rows: Rows,
+    steps: Sequence[Step],
+    classifier: Classifier,
+    seed: int,
+    tuning_folds: int = 5,
+    chosen: dict[str, Any] | None = None,
+) -> Fitted:
+    """Fit the steps and then the classifier, whose grid is tuned unless its values are `chosen`."""
     selector = selector_of(rows, steps, classifier, seed)
     selected = Rows(selector.transform(rows.X), rows.y, rows.groups, selector.columns)
-    return put((selector, fit_classifier(classifier, selected, seed, tuning_folds)))
+    return selector, fit_classifier(classifier, selected, seed, tuning_folds, chosen)

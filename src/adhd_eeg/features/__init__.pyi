@@ -3,6 +3,7 @@ from ._columns import channel_of as channel_of
 from ._columns import is_auxiliary as is_auxiliary
 from ._family import Family as Family
 from ._family import by_channel as by_channel
+from ._matrices import FEWEST_FOR_KERNEL as FEWEST_FOR_KERNEL
 from ._matrices import map_eigenvalues as map_eigenvalues
 from ._samples import RowView as RowView
 from ._samples import is_signal as is_signal
@@ -13,6 +14,7 @@ from ._table import family_features as family_features
 from .families._amplitudes import SKETCH_PREFIX as SKETCH_PREFIX
 from .families._amplitudes import SQUARES_PREFIX as SQUARES_PREFIX
 from .families._covariance import PREFIX as PREFIX
+from .families._covariance import SIX_BANDS as SIX_BANDS
 from .families._erp import ErpFeatures as ErpFeatures
 from .families._rhythms import SPECTRUM as SPECTRUM
 from .families._setup import age_and_sex as age_and_sex

@@ -1,4 +1,6 @@
-"""What a column's name says."""
+"""What a column's name says, and how one holds a sex."""
+
+SEX_CODES = {"m": 1.0, "male": 1.0, "f": 0.0, "female": 0.0}
 
 
 def channel_of(column: str) -> str | None:

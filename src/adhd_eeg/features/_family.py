@@ -24,6 +24,7 @@ class Family(Strict):
     """For a lab's own class this becomes its import path, so the class need not declare it."""
     reads: ClassVar[str] = "segments"
     """The kind of preprocessing whose output `compute` takes: `segments` or `erp`."""
+    _reads_samples: ClassVar[bool] = True
 
     @abstractmethod
     def compute(self, clean: Any) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-_FEWEST_FOR_KERNEL = 3
+FEWEST_FOR_KERNEL = 3
 _WIDEST_FOR_KERNEL = 96  # eight larger ones outgrow the processor's cache, and LAPACK catches up
 
 
@@ -18,7 +18,7 @@ def map_eigenvalues(
 
 def _decomposed(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the eigenvalues, in no order, and their vectors as rows."""
-    if len(matrices) >= _FEWEST_FOR_KERNEL and matrices.shape[-1] <= _WIDEST_FOR_KERNEL:
+    if len(matrices) >= FEWEST_FOR_KERNEL and matrices.shape[-1] <= _WIDEST_FOR_KERNEL:
         from adhd_eeg.features.kernels._eigen import decompose
 
         values, vectors = np.empty(matrices.shape[:2]), np.empty(matrices.shape)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from adhd_eeg._errors import InputError
 from adhd_eeg._runtime.jobs import Job, get, put, run_jobs
+from adhd_eeg._runtime.plugins import is_import_path
 from adhd_eeg.features._family import Family, computed
 from adhd_eeg.preprocessing import CleanCohort
 
@@ -96,10 +97,12 @@ def extract_features(clean: CleanCohort, families: Sequence[tuple[Family, Pool]]
 
 def _features(signal: str, families: Sequence[tuple[Family, Pool]]) -> list[_Block]:
     """Clean the recording once. Each family is cached by itself, so that other sets share it."""
-    once = cache(lambda: get(signal))
-    clean = once if len(families) == 1 else lambda: deepcopy(once())  # a family may write to it
+    hollow = not any(family._reads_samples for family, _ in families)
+    once = cache(lambda: get(signal, hollow=hollow))
     blocks = []
     for family, pool in families:
+        may_write = is_import_path(family.kind) and len(families) > 1
+        clean = (lambda: deepcopy(once())) if may_write else once
         job = Job((signal, family, pool), (clean, family, pool))
         blocks += run_jobs(family.kind, _family, [job], [type(family).__module__])
     return blocks

@@ -7,7 +7,7 @@ from adhd_eeg._errors import InputError
 from adhd_eeg._runtime.jobs import Job, get, put, run_jobs
 from adhd_eeg._runtime.store import Deferred
 from adhd_eeg._strict import Strict
-from adhd_eeg.cohort import Cohort, Entry, stored_recording
+from adhd_eeg.cohort import Cohort, Entry, Recording
 from adhd_eeg.preprocessing._continuous import SegmentPreprocessing
 from adhd_eeg.preprocessing._preprocessing import Preprocessing
 
@@ -73,25 +73,25 @@ def _preprocess(
     seed: int,
 ) -> dict[str, Any]:
     covariates = _covariates(entry, settings)
-    recording = replace(stored_recording(entry), covariates=covariates)
-    recording = settings.conform(recording, sampling_rate, channels)
-    clean = _enough_to_count(settings).apply(recording, mains_hz, seed)
+    is_erp, how = settings.kind == "erp", (sampling_rate, channels, mains_hz, seed)
+    hollow = _counts_without_samples(settings)
+    recording = replace(get(entry.signal, hollow=hollow), name=entry.name, covariates=covariates)
+    clean = _clean(replace(recording, warnings=entry.warnings), settings, *how, hollow)
     # Segments are as large as the recording, and take less time to make again than to store.
-    how = (type(settings), settings.model_dump(), sampling_rate, channels, mains_hz, seed)
-    again = Deferred(_cleaned, (entry.signal, covariates, *how))
+    again = (entry.signal, covariates, type(settings), settings.model_dump(), *how)
     return {
-        "signal": put(clean if settings.kind == "erp" else again),
+        "signal": put(clean if is_erp else Deferred(_cleaned, again)),
         "n_kept": clean.n_kept,
         "n_dropped": clean.n_dropped,
         "notes": clean.notes,
     }
 
 
-def _enough_to_count(settings: Preprocessing) -> Preprocessing:
-    """Filters change which segments are kept only if artefacts are rejected."""
-    if isinstance(settings, SegmentPreprocessing) and not settings.reject_above:
-        return settings.model_copy(update=_NO_FILTERS)
-    return settings
+def _counts_without_samples(settings: Preprocessing) -> bool:
+    """Whether the same segments are kept whatever the samples are."""
+    return type(settings) is SegmentPreprocessing and not (
+        settings.reject_above or settings.harmonise
+    )
 
 
 def _cleaned(
@@ -103,7 +103,25 @@ def _cleaned(
     channels: tuple[str, ...],
     mains_hz: float,
     seed: int,
+    hollow: bool = False,
 ) -> Any:
     """Stored values call this by its name and with these arguments."""
-    settings, recording = kind.model_validate(fields), replace(get(signal), covariates=covariates)
+    settings = kind.model_validate(fields)
+    hollow = hollow and _counts_without_samples(settings)
+    recording = replace(get(signal, hollow=hollow), covariates=covariates)
+    return _clean(recording, settings, sampling_rate, channels, mains_hz, seed, hollow)
+
+
+def _clean(
+    recording: Recording,
+    settings: Preprocessing,
+    sampling_rate: float,
+    channels: tuple[str, ...],
+    mains_hz: float,
+    seed: int,
+    hollow: bool,
+) -> Any:
+    """If `hollow`, only find the segments, for which one unfiltered channel is enough."""
+    if hollow:
+        settings, channels = settings.model_copy(update=_NO_FILTERS), channels[:1]
     return settings.apply(settings.conform(recording, sampling_rate, channels), mains_hz, seed)

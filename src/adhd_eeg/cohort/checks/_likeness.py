@@ -39,22 +39,27 @@ def likeness_sketch(recording: Recording) -> Likeness | None:
     )
     if len(clean) < _FEWEST_SECONDS:
         return None
-    starts = width * clean[:: math.ceil(len(clean) / _MOST_SECONDS)]
+    taken = clean[:: math.ceil(len(clean) / _MOST_SECONDS)]
     channels = in_standard_order(recording.channels)[:_MOST_CHANNELS]
-    samples = starts[:, None] + np.arange(width)
-    windows = np.array([recording.data[recording.channels.index(c), samples] for c in channels])
-    windows -= windows.mean(axis=-1, keepdims=True)
-    windows /= np.abs(windows).max() or 1
-    spectra = np.fft.rfft(windows * np.hanning(width))
+    spectra = np.empty((len(channels), len(taken), min(_BANDS_HZ[-1][1], width // 2)), complex)
+    taper, largest = np.hanning(width), 0.0
+    for name, spectrum in zip(channels, spectra, strict=True):
+        row = recording.data[recording.channels.index(name)]
+        windows = row[: seconds * width].reshape(seconds, width)[taken]
+        windows -= windows.mean(axis=-1, keepdims=True)
+        largest = max(largest, windows.max(), -windows.min())
+        spectrum[:] = np.fft.rfft(windows * taper)[:, : spectrum.shape[1]]
+    parts = spectra.view(float)  # each bin's real part, then its imaginary one
+    parts /= largest or 1
     covariances = []
     for low, high in _BANDS_HZ:
         if high > width / 2:
             break
-        band = spectra[:, :, low:high]
+        band = parts[:, :, 2 * low : 2 * high]
         # A loud second, as of a blink, counts no more than a typical one.
-        power = (np.abs(band) ** 2).sum(axis=(0, 2))
+        power = np.einsum("csf,csf->s", band, band)
         band = band / np.sqrt(np.maximum(power / (np.median(power) or 1), 1))[:, None]
-        band = np.hstack([band.real, band.imag]).reshape(len(channels), -1)
+        band = band.reshape(len(channels), -1)
         covariances.append(band @ band.T)
     return Likeness(channels, np.array(covariances, dtype=np.float32))
 

@@ -8,6 +8,8 @@ MAX_VALUES = 1_000_000_000
 """Channels times samples in one recording: 8 GB in memory."""
 MIN_RATE_HZ, MAX_RATE_HZ = 20, 100_000
 MAX_RECORDINGS = 100_000
+MAX_SUBJECTS = 5_000
+"""Whole runs are measured up to this. A larger cohort is warned of it, and not refused."""
 MAX_TABLE_BYTES = 16 * 10**9
 MAX_LINE_CHARACTERS = 8_000_000
 MAX_WHOLE_TABLE_BYTES = 50 * 10**6

@@ -29,7 +29,7 @@ class Screened(NamedTuple):
 
 def mostly_missing(data: np.ndarray) -> np.ndarray:
     """Return which channels lack most of the samples that the others have."""
-    present = np.array([np.count_nonzero(np.abs(row) < _LARGEST_NUMBER) for row in data])
+    present = np.array([len(_numbers_in(row)) for row in data])
     if not present.any():
         raise InputError("every value in it is missing (NaN or empty). Export it again.")
     return present < present.max() / 2
@@ -50,8 +50,12 @@ def screen(
     stalled = np.zeros(n_samples, dtype=bool) if averaged else _stalled(data, rate)
     marked = {kind: np.zeros(n_samples, dtype=bool) for kind in ("missing", "absurd", "flat")}
     culprits: dict[str, list[str]] = {kind: [] for kind in (*marked, "dead", "brief", "clipped")}
-    deviations = []
+    deviations, ever_stalled = [], stalled.any()
     for name, row, centre, spread in zip(channels, data, centres, spreads, strict=True):
+        if not ever_stalled and _is_plainly_sound(row, centre, spread, min(brief, long)):
+            culprits["clipped"] += [name] * _is_clipped(row)
+            deviations.append(float(row.std()))
+            continue
         missing = ~(np.abs(row) < _LARGEST_NUMBER)
         row[missing] = np.nan
         distance = np.abs(row - centre)
@@ -129,11 +133,34 @@ def runs(mask: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
+def _numbers_in(values: np.ndarray) -> np.ndarray:
+    if not len(values) or -_LARGEST_NUMBER < values.min() <= values.max() < _LARGEST_NUMBER:
+        return values
+    return values[np.abs(values) < _LARGEST_NUMBER]
+
+
 def _centre_and_spread(row: np.ndarray) -> tuple[float, float]:
-    moving = row[(np.abs(row) < _LARGEST_NUMBER) & np.append(True, row[1:] != row[:-1])]
+    moving = _numbers_in(row.compress(np.append(True, row[1:] != row[:-1])))
     some = moving[:: max(1, len(moving) // _SAMPLES_FOR_A_MEDIAN)]
-    centre = np.median(some)
-    return float(centre), float(1.4826 * np.median(np.abs(some - centre)))
+    centre = _median(some)
+    return centre, 1.4826 * _median(np.abs(some - centre))
+
+
+def _median(values: np.ndarray) -> float:
+    """A vectorised sort takes a quarter of the time of `np.median`."""
+    return float(np.sort(values)[(len(values) - 1) // 2 : len(values) // 2 + 1].mean())
+
+
+def _is_plainly_sound(row: np.ndarray, centre: float, spread: float, flat_length: int) -> bool:
+    """Rule out missing, absurd and flat samples in three quick passes, as most channels allow."""
+    reach = min(_ABSURD_SPREADS * spread, _LARGEST_NUMBER - abs(centre))
+    if not (centre - reach < row.min() and row.max() < centre + reach):
+        return False
+    # Any flat stretch would hold one of these blocks whole.
+    block = max(1, flat_length // 2)
+    blocks = row[: len(row) // block * block].reshape(-1, block)
+    suspects = blocks[blocks[:, 0] == blocks[:, -1]]
+    return not (suspects == suspects[:, :1]).all(axis=1).any()
 
 
 def _constant(row: np.ndarray, length: int) -> np.ndarray:

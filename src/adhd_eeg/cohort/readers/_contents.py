@@ -127,7 +127,7 @@ def need_package(*names: str) -> None:
         except ImportError:
             raise MachineError(
                 f"its format needs the package {name}, which is in the extra 'formats'. "
-                "Install that with: pip install 'adhd-eeg[formats]'"
+                "Install that in a clone of adhd-eeg, with: pip install '.[formats]'"
             ) from None
 
 

@@ -14,7 +14,7 @@ class AuditSettings(Strict):
     permutations: int = Field(39, ge=1)
     """Shuffles of the labels on unseen subjects. The lowest p-value is 1 / (this + 1)."""
     permutation_folds: int = Field(5, ge=2)
-    """Each shuffle, and the true labels that it is compared with, get one pass of this many.
+    """Each shuffle, and the true labels that it is compared with, get this many folds, once.
     So does the placebo for recording order."""
     published_permutations: int = Field(3, ge=0)
     """Shuffles of the labels under the published protocol."""

@@ -14,7 +14,6 @@ from adhd_eeg.preprocessing import Band, Segments, butterworth
 
 PREFIX = "logcov"
 SIX_BANDS = ((1, 4), (4, 8), (8, 13), (13, 20), (20, 30), (30, 40))
-_BATCH_VALUES = 1 << 17  # segments are copied out only as many as stay in the processor's cache
 _SMALLEST_VARIANCE = 1e-12  # µV²: keeps the logarithm finite where every channel is flat
 
 
@@ -54,6 +53,7 @@ class CovarianceFeatures(Family):
         return pd.DataFrame(values.reshape(-1, len(columns)), columns=columns, copy=False)
 
     def _logarithms(self, variances: np.ndarray) -> np.ndarray:
+        variances = variances.clip(0)  # rounding can take a flat channel's below zero
         floor = self.shrinkage * variances.mean(axis=-1, keepdims=True) + _SMALLEST_VARIANCE
         return np.log(variances + floor)
 
@@ -61,14 +61,16 @@ class CovarianceFeatures(Family):
 def _covariances(signal: np.ndarray, clean: Segments, shifts: np.ndarray) -> np.ndarray:
     """Return shape (n_segments, side, side), where each shift adds a copy of every channel."""
     length, side = clean.length - shifts[-1], len(shifts) * len(signal)
-    windows = np.lib.stride_tricks.sliding_window_view(signal, length, axis=-1).swapaxes(0, 1)
-    covariances = np.empty((len(clean.starts), side, side))
-    size = max(1, _BATCH_VALUES // (side * length))
-    for at in range(0, len(covariances), size):
-        segments = windows[clean.starts[at : at + size, None] + shifts].reshape(-1, side, length)
-        segments -= segments.mean(axis=-1, keepdims=True)
-        covariances[at : at + size] = segments @ segments.mT / length
-    return covariances
+    products, means = np.empty((len(clean.starts), side, side)), np.empty((len(clean.starts), side))
+    ones = np.ones(length)
+    # BLAS reads a segment where it lies. Copying it out to centre it would take twice as long.
+    for start, product, mean in zip(clean.starts, products, means, strict=True):
+        copies = [signal[:, at : at + length] for at in start + shifts]
+        segment = np.concatenate(copies) if copies[1:] else copies[0]
+        np.matmul(segment, segment.T, out=product)
+        np.matmul(segment, ones, out=mean)
+    means /= length
+    return products / length - means[:, :, None] * means[:, None]
 
 
 @lru_cache(maxsize=4)

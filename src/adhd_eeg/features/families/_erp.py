@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import PositiveInt, field_validator, model_validator
 
 from adhd_eeg._errors import InputError, suggest
+from adhd_eeg.features._columns import SEX_CODES
 from adhd_eeg.features._erp_measures import (
     Measures,
     power_measures,
@@ -19,7 +20,7 @@ from adhd_eeg.preprocessing import POOLED, Band, Erps, Names, elliptic
 
 _ROW_LABELS = ["channel", "modality"]
 _COVARIATE_CODES = {
-    "sex": {"m": 1.0, "f": 0.0},
+    "sex": SEX_CODES,
     "first_born": dict.fromkeys(("1", "1.0", "yes", "y", "true"), 1.0)
     | dict.fromkeys(("0", "0.0", "no", "n", "false"), 0.0),
 }

@@ -86,8 +86,10 @@ def _performance(outcome: Outcome, name: str) -> Figure:
     rows = outcome.results[name].rows
     tested = {UNSEEN: outcome.unseen(name), PUBLISHED: rows[rows["protocol"] == PUBLISHED]}
     tested = {protocol: each for protocol, each in tested.items() if len(each)}
+    width = 4.4 + 3 * len(tested)
+    grid = {"left": 0.6 / width, "right": 0.99, "bottom": 0.15, "top": 0.92, "wspace": 0.25}
     figure, (roc, *matrices) = canvas(
-        4.4 + 3 * len(tested), 3.6, 1, 1 + len(tested), width_ratios=[1.5] + [1] * len(tested)
+        width, 3.6, 1, 1 + len(tested), width_ratios=[1.5] + [1] * len(tested), gridspec_kw=grid
     )
     for axes, (protocol, predictions) in zip(matrices, tested.items(), strict=True):
         unit = outcome.reported_unit(name, protocol)

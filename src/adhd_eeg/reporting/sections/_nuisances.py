@@ -9,6 +9,7 @@ from adhd_eeg.reporting._outcome import Outcome
 
 _SIGNIFICANT = 0.05
 _MOST_SHOWN = 8
+_MARGINS = {"left": 0.08, "right": 0.99, "bottom": 0.1, "top": 0.91, "wspace": 0.45, "hspace": 0.5}
 _TITLES = {
     "mains_power": "mains power (log)",
     "mains_peak": "mains peak (log)",
@@ -28,7 +29,7 @@ def sections(outcome: Outcome) -> list[Section]:
     values, compared = nuisances_by_subject(table), compare_nuisances(cohort, table)
     labels = cohort.subjects()["label"][values.index]
     shown = compared.head(_MOST_SHOWN)
-    figure, panels = canvas(10.5, 4.4, 2, _MOST_SHOWN // 2)
+    figure, panels = canvas(10.5, 4.4, 2, _MOST_SHOWN // 2, gridspec_kw=_MARGINS)
     for axes, (name, auc, _, q) in zip(panels.flat, shown.itertuples(), strict=False):
         for place, (label, colour) in enumerate(((1, CASE_COLOUR), (0, CONTROL_COLOUR))):
             group = values.loc[labels == label, name]

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,9 @@ from adhd_eeg._errors import InputError, cause_of
 from adhd_eeg._runtime.plugins import is_import_path
 from adhd_eeg._runtime.workers import one_thread
 from adhd_eeg.cohort import Cohort
+from adhd_eeg.evaluation import Recipe, fit_model
 from adhd_eeg.features import FeatureSet, family_features
-from adhd_eeg.models import FittedClassifier, Rows, fit_classifier
+from adhd_eeg.models import FittedClassifier, Rows
 from adhd_eeg.preprocessing import Segments
 from adhd_eeg.screening.file._archive import Archive
 from adhd_eeg.screening.file._objects import cannot_hold
@@ -24,10 +25,6 @@ from adhd_eeg.screening.file._parts import (
     unpack_classifier,
     unpack_step,
 )
-from adhd_eeg.selection import FittedSelector, StepContext, fit_selector
-
-if TYPE_CHECKING:
-    from adhd_eeg.evaluation import Recipe
 
 NoiseFeatures = dict[str, dict[str, float]]
 
@@ -36,7 +33,7 @@ _NOISE_SECONDS = 8
 _NOISE_MICROVOLTS = 10
 
 
-def check_savable(recipe: "Recipe", cohort: Cohort, rows: Rows, seed: int) -> None:
+def check_savable(recipe: Recipe, cohort: Cohort, rows: Rows, seed: int) -> None:
     """Refuse a recipe whose model could not be saved, before the work of training it.
 
     Only parts named by an import path are in doubt. They are fitted on a few rows, stored, and
@@ -49,11 +46,13 @@ def check_savable(recipe: "Recipe", cohort: Cohort, rows: Rows, seed: int) -> No
         return
     groups = [np.flatnonzero(rows.y == label) for label in (0, 1)]
     few = np.hstack([each[:: max(1, len(each) // _TRIAL_ROWS_A_GROUP)] for each in groups])
+    parts = (list(recipe.selector.values()), recipe.classifier, seed)
+    untuned = recipe.classifier.candidates()[0]
     with one_thread():
         try:
-            selector, classifier = _fit(recipe, rows.take(few), seed)
+            selector, classifier = fit_model(rows.take(few), *parts, chosen=untuned)
         except Exception:  # it may just need more rows
-            selector, classifier = _fit(recipe, rows, seed)
+            selector, classifier = fit_model(rows, *parts, chosen=untuned)
         X = rows.X[few]
         for step in selector.transformers:
             X = _read_back(step, pack_step, unpack_step, lambda each, X=X: each.transform(X))
@@ -113,14 +112,6 @@ def _check_families(features: FeatureSet, cohort: Cohort) -> None:
             f"{kind} gives other features each time for the same signal, so a model of it could "
             "not repeat a score. Give whatever is random in it a fixed seed."
         )
-
-
-def _fit(recipe: "Recipe", rows: Rows, seed: int) -> tuple[FittedSelector, FittedClassifier]:
-    classifier, steps = recipe.classifier, list(recipe.selector.values())
-    context = StepContext(rows.columns, seed, classifier.build(seed))
-    selector = fit_selector(steps, rows.X, rows.y, rows.groups, context)
-    selected = Rows(selector.transform(rows.X), rows.y, rows.groups, selector.columns)
-    return selector, fit_classifier(classifier, selected, seed, chosen=classifier.candidates()[0])
 
 
 def _read_back(

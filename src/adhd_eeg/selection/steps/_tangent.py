@@ -9,11 +9,14 @@ import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from adhd_eeg._errors import InputError
-from adhd_eeg.features import PREFIX, map_eigenvalues
+from adhd_eeg._runtime.digests import bytes_digest
+from adhd_eeg.features import FEWEST_FOR_KERNEL, PREFIX, SIX_BANDS, map_eigenvalues
 from adhd_eeg.selection._step import Step, StepContext
 
 _TOLERANCE = 1e-2
 _MOST_STEPS = 50
+_KEPT_VALUES = 1 << 23  # 64 MB
+_kept: dict[str, np.ndarray] = {}
 
 
 class Tangent(Step):
@@ -37,13 +40,13 @@ class TangentProjection(TransformerMixin, BaseEstimator):
                 "The `tangent` step needs every column of the `covariance` family. Add that "
                 "family to the feature set, and put the step before any that drops columns."
             )
-        self.whiteners_ = [_whitener(_symmetric(X[:, at])) for at in self.positions_]
+        self.whiteners_ = [_whitener(X[:, at]) for at in self.positions_]
         return self
 
     def transform(self, X: np.ndarray) -> np.ndarray:
         projected = X.copy()
         for at, whitener in zip(self.positions_, self.whiteners_, strict=True):
-            tangent = _logm(whitener @ _expm(_symmetric(X[:, at])) @ whitener)
+            tangent = _logm(whitener @ _covariances(X[:, at]) @ whitener)
             first, second = _upper(len(whitener))
             projected[:, at] = tangent[:, first, second] * np.where(first == second, 1, np.sqrt(2))
         return projected
@@ -65,14 +68,35 @@ def _renamed(columns: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name.replace(f"{PREFIX}_", "tangent_", 1) for name in columns)
 
 
-def _whitener(logarithms: np.ndarray) -> np.ndarray:
+def _covariances(upper: np.ndarray) -> np.ndarray:
+    """Return the matrices whose logarithms have these upper triangles.
+
+    Every fold needs each row's again. It depends on that row alone, so keeping it leaks nothing.
+    """
+    room = _KEPT_VALUES // _side(upper.shape[1]) ** 2
+    if len(upper) > room // len(SIX_BANDS):
+        return _expm(_symmetric(upper))
+    if len(_kept) + len(upper) > room:
+        _kept.clear()
+    upper = np.ascontiguousarray(upper, dtype=float)
+    keys = list(map(bytes_digest, upper))
+    found = [_kept.get(key) for key in keys]
+    if new := [at for at, matrix in enumerate(found) if matrix is None]:
+        # Never so few that LAPACK takes over: how a row is rounded would depend on what was kept.
+        matrices = _expm(_symmetric(upper[new + new[:1] * (FEWEST_FOR_KERNEL - len(new))]))
+        for at, matrix in zip(new, matrices, strict=False):
+            found[at] = _kept[keys[at]] = matrix
+    return np.array(found)
+
+
+def _whitener(upper: np.ndarray) -> np.ndarray:
     """Return the inverse root of the Riemannian mean of the matrices that have these logarithms.
 
     It descends the gradient from their log-Euclidean mean, with the step sizes of pyriemann's
     `mean_riemann`. Any matrix that whitens the mean serves on the way, so a step needs no root.
     """
-    covariances = _expm(logarithms)
-    whitener = _expm(logarithms.mean(axis=0, keepdims=True) / -2)
+    covariances = _covariances(upper)
+    whitener = _expm(_symmetric(upper.mean(axis=0, keepdims=True)) / -2)
     rate, shortest = 1.0, np.inf
     for _ in range(_MOST_STEPS):
         gradient = _logm(whitener @ covariances @ whitener.mT.copy()).mean(axis=0, keepdims=True)
