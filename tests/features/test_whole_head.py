@@ -51,6 +51,16 @@ def test_morphology_agrees_with_scipy_and_with_hjorths_values_for_a_tone(rng):
     assert found["complexity@Fp1"] == pytest.approx(1, rel=1e-3)
 
 
+def test_a_mean_that_is_only_rounding_error_is_zero(rng):
+    signal = rng.normal(140, 50, size=5000)
+    assert (signal - signal.mean()).mean() != 0
+    found = features(MorphologyFeatures(), signal - signal.mean())
+    assert found["mean@Fp1"] == found["total_area@Fp1"] == 0
+    assert not np.isfinite(found["coefficient_of_variation@Fp1"])
+    found = features(MorphologyFeatures(), signal - signal.mean() + 1e-4)
+    assert found["mean@Fp1"] == pytest.approx(1e-4)
+
+
 def test_each_nuisance_answers_to_its_own_cause(rng):
     noise = rng.normal(size=len(TIME))
     blinks = np.convolve(TIME % 5 == 2, 30 * np.hanning(50), "same")

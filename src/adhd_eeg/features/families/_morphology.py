@@ -9,6 +9,8 @@ from adhd_eeg.features._family import Family
 from adhd_eeg.features._rows import measure_rows
 from adhd_eeg.preprocessing import Segments
 
+_ROUNDING = 1e-9
+
 
 class MorphologyFeatures(Family):
     """18 features a channel. The areas and the energy grow with the segment's length."""
@@ -41,20 +43,22 @@ def _describe(segments: np.ndarray) -> dict[str, np.ndarray]:
     positive_area = np.maximum(segments, 0).sum(axis=1)
     negative_area = np.minimum(segments, 0).sum(axis=1)
     energy = (segments * segments).sum(axis=1)
+    # Once its offset is removed, a signal's mean is rounding error, which z-scores would magnify.
+    has_mean = np.abs(mean) > _ROUNDING * deviation
     with np.errstate(divide="ignore", invalid="ignore"):
         mobility = np.sqrt(slope_variance / variance)
         return {
             "absolute_amplitude": np.maximum(highest, -lowest),
             "positive_area": positive_area,
             "negative_area": negative_area,
-            "total_area": positive_area + negative_area,
+            "total_area": (positive_area + negative_area) * has_mean,
             "peak_to_peak": highest - lowest,
-            "mean": mean,
+            "mean": mean * has_mean,
             "median": median,
             "quartile_1": quartile_1,
             "quartile_3": quartile_3,
             "standard_deviation": deviation,
-            "coefficient_of_variation": deviation / mean,
+            "coefficient_of_variation": deviation / (mean * has_mean),
             "skewness": (squares * centred).mean(axis=1) / variance**1.5,
             "kurtosis": (squares * squares).mean(axis=1) / variance**2,
             "energy": energy,
