@@ -9,7 +9,8 @@ from adhd_eeg import load_settings
 from adhd_eeg.evaluation import evaluate
 from scripts import settings_page
 from scripts.library_reference import public_names
-from scripts.results import Results
+from scripts.results import pages
+from scripts.saved_scores import Scores
 from tests.simulated import shipped_settings, simulated_cohort
 
 ROOT = Path(__file__).parents[1]
@@ -57,5 +58,5 @@ def test_every_public_name_is_there_and_documented():
 
 
 def test_the_tables_of_results_are_those_of_the_saved_scores():
-    for path, text in Results().pages().items():
-        assert path.read_text(encoding="utf-8") == text, "run scripts/results.py"
+    for path, text in pages(Scores()).items():
+        assert path.read_text(encoding="utf-8") == text, "run python -m scripts.results"

@@ -63,7 +63,7 @@ experiments:
 
 studies:
   alkahtani2023:
-    description: LASSO and RFE-PCA with 13 classifiers on band features (about an hour of CPU time)
+    description: LASSO and RFE-PCA with 13 classifiers on band features (some hours of CPU time)
     experiments: [lasso_knn_bands, lasso_cnn, rfe_pca_mlp]
     grids:
       lasso: &grid
@@ -82,8 +82,6 @@ studies:
         selector: rfe_pca
         classifier: [decision_tree, adaboost, gradient_boosting, extra_trees, random_forest,
                      lightgbm, catboost, xgboost, cnn, cnn_lstm, lstm_transformer]
-        # Hours more for unseen subjects: set this to unseen_5_folds to have them.
-        protocols: {unseen_subjects: null, published: alkahtani}
 
 # Tables 8 to 11 of the paper.
 paper_figures:

@@ -1,13 +1,16 @@
 """Time cold runs, report and all, beside a bare script or beside an earlier version.
 
-Usage: python -m tests.benchmarks.bench_runs COHORT [NAME ...] [--before SRC] [--params K=V,...]
+Usage: python -m tests.benchmarks.bench_runs COHORT [NAME ...] [--before SRC] [--turns N]
 
 `tangent_svm` and `lasso_svm` have bare scripts. SRC is the `src` folder of another checkout.
+The two take turns, and the median of each counts.
 """
 
 import argparse
 import tempfile
+from functools import partial
 from pathlib import Path
+from statistics import median_low
 
 from tests.benchmarks.measuring import cold_run, compile_kernels, python
 
@@ -19,6 +22,7 @@ def main():
     parser.add_argument("cohort", type=Path, help="the public cohort")
     parser.add_argument("names", nargs="*", default=WITH_SCRIPTS)
     parser.add_argument("--before", type=Path)
+    parser.add_argument("--turns", type=int, default=3)
     parser.add_argument("--params", default="")
     options = parser.parse_args()
     for source in {None, options.before}:
@@ -27,16 +31,20 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.names:
             run = (name, options.cohort, Path(scratch, "workspace"), options.params)
-            costs = {"ours": cold_run(*run)}
+            rivals = {"ours": partial(cold_run, *run)}
             if options.before:
-                costs["before"] = cold_run(*run, options.before)
+                rivals["before"] = partial(cold_run, *run, options.before)
             elif name in WITH_SCRIPTS:
                 script = Path(__file__).with_name("bare_script.py")
-                costs["bare script"] = python(script, name, options.cohort)
+                rivals["bare script"] = partial(python, script, name, options.cohort)
+            turns = [{who: once() for who, once in rivals.items()} for _ in range(options.turns)]
+            costs = {who: median_low(turn[who] for turn in turns) for who in rivals}
             for who, cost in costs.items():
                 ratio = cost.cpu_seconds / costs["ours"].cpu_seconds
+                each = ", ".join(f"{turn[who].cpu_seconds:.0f}" for turn in turns)
                 lines.append(
                     f"{name:16}{who:12}{cost.cpu_seconds:8.1f}{cost.peak_mb:9.0f}{ratio:19.2f}"
+                    f"   ({each})"
                 )
     print(*lines, sep="\n")
 

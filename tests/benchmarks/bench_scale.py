@@ -1,6 +1,6 @@
 """Time whole cold runs, and take their peak memory, at some subjects and at ten times as many.
 
-Usage: python -m tests.benchmarks.bench_scale [NAME ...] [--subjects N] [--seconds S]
+Usage: python -m tests.benchmarks.bench_scale [NAME ...] [--subjects N] [--times N] [--seconds S]
 
 The recordings are simulated. The groups differ weakly, since an SVM is quick where they do not
 overlap.
@@ -12,7 +12,6 @@ from pathlib import Path
 
 from tests.benchmarks.measuring import cold_run, compile_kernels, python
 
-TIMES = 10
 _WRITE = """
 import sys
 from pathlib import Path
@@ -34,13 +33,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", default=["lasso_svm", "tangent_svm", "portable"])
     parser.add_argument("--subjects", type=int, default=120)
+    parser.add_argument("--times", type=int, default=10)
     parser.add_argument("--seconds", type=int, default=124, help="of each recording")
     parser.add_argument("--params", default="")
     options = parser.parse_args()
-    lines = [f"{options.subjects} subjects, and {TIMES} times as many"]
+    lines = [f"{options.subjects} subjects, and {options.times} times as many"]
     with tempfile.TemporaryDirectory() as scratch:
         cohort, workspace = Path(scratch, "cohort"), Path(scratch, "workspace")
-        python("-c", _WRITE, cohort, options.subjects, TIMES, options.seconds)
+        python("-c", _WRITE, cohort, options.subjects, options.times, options.seconds)
         compile_kernels()
         for name in options.names:
             few, many = (

@@ -28,8 +28,8 @@ from adhd_eeg.reporting._verdict import verdict
 _NO_DIAGNOSIS = ("Nuisances", "Set-up", "Outside", "Earlier")
 _LIMITS = (
     "A flag means that this cohort cannot rule out another cause, not that the method reads none "
-    "of the brain. A pass covers only these checks: muscle, eye movements and differences between "
-    "devices also reach the brain band."
+    "of the brain. Having no flag is no proof either: muscle, eye movements and differences "
+    "between devices also reach the brain band, and no check sees those."
 )
 
 

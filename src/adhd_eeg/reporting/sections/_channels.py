@@ -234,6 +234,7 @@ def _leading_features(outcome: Outcome, name: str) -> Section:
         sizes = values[column].abs()
         if np.sign(values[column]).nunique() == 1 and 0 < sizes.min() < sizes.max() / 50:
             axes.set_yscale("symlog", linthresh=sizes.min())  # or outliers flatten the boxes
+            axes.autoscale_view()
             # Matplotlib's own labels for this scale are written as mathematics, which is off.
             axes.yaxis.set_major_formatter("{x:.0e}")
         axes.set_title(column[:26], fontsize=9, pad=14)
