@@ -51,9 +51,10 @@ class Protocol(Strict):
         "random_rows",
         "first_rows",
     ] = "subject_folds"
-    """The first five keep each subject on one side; `first_subjects` trains on the first of each
-    group by name, and `batches` tests each batch or site in turn.
-    The others split rows, whoever they belong to. Folds and random splits are stratified.
+    """These keep each subject on one side: `subject_folds`, `leave_one_subject_out`,
+    `random_subjects`, `first_subjects` (trains on the first of each group by name) and `batches`
+    (tests each batch or site in turn). These split rows, whoever they belong to: `row_folds`,
+    `leave_one_row_out`, `random_rows` and `first_rows`. Folds and random splits are stratified.
     Above 500 rows, `folds` folds of rows stand in for `leave_one_row_out`."""
     folds: int = Field(10, ge=2)
     """For `subject_folds` and `row_folds`."""
