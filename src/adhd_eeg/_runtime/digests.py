@@ -39,7 +39,7 @@ def digest(*parts: Any) -> str:
 def file_digest(path: Path) -> str:
     """Hash a file, in bounded memory."""
     with path.open("rb") as file:
-        return hashlib.file_digest(file, xxh3_128).hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(file, xxh3_128).hexdigest()
 
 
 def bytes_digest(content: Any) -> str:

@@ -142,7 +142,7 @@ class _Unpickler(pickle.Unpickler):
     def persistent_load(self, reference: _Reference) -> np.ndarray:
         name, dtype, *shape = reference  # an earlier release's has no shape
         if self._hollow and shape:
-            return np.broadcast_to(np.zeros((), dtype), *shape)
+            return np.broadcast_to(np.zeros((), dtype), shape[0])
         if name.endswith(".packed"):
             return unpack((self._folder / name).read_bytes())
         # A write to a mapped array stays in its own process.
