@@ -110,6 +110,6 @@ def test_a_missing_package_is_named_with_its_extra_and_is_not_remembered(tmp_pat
     path, _ = FORMATS[name].written(tmp_path, seed=1)
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(sys.modules, package, None)
-        with pytest.raises(InputError, match=rf"s1\.\w+: .*{package}.*adhd-eeg\[formats\]"):
+        with pytest.raises(InputError, match=rf"s1\.\w+: .*{package}.*install '\.\[formats\]'"):
             examine(path, CohortSettings(), store=False)
     assert len(examine(path, CohortSettings(), store=False).entries) == 1

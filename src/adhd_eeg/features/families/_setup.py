@@ -6,6 +6,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy import fft
 
 from adhd_eeg.features._columns import SEX_CODES
@@ -57,28 +58,29 @@ def _marks(signal: np.ndarray, clean: Segments) -> pd.Series:
     length = min(round(_WINDOW_SECONDS * clean.sampling_rate), signal.shape[1])
     windows = signal[:, : signal.shape[1] // length * length].reshape(len(signal), -1, length)
     windows = windows[:, :: -(-windows.shape[1] // _MOST_WINDOWS)]
-    hz, taper = fft.rfftfreq(length, 1 / clean.sampling_rate), np.hanning(length + 1)[:-1]
-    in_shared = (hz >= _SHARED_HZ[0]) & (hz <= _SHARED_HZ[1])
-    in_hum = np.abs(hz - clean.mains_hz) <= 1
-    shared = np.empty((*windows.shape[:2], in_shared.sum()), complex)
-    hum = np.empty((len(signal), windows.shape[1] * in_hum.sum()), complex)
+    hz = fft.rfftfreq(length, 1 / clean.sampling_rate)
+    hz = hz[hz <= max(_SHARED_HZ[1], clean.mains_hz + 1)]
+    taper = scipy.signal.get_window("hann", length)
+    spectra = np.empty((*windows.shape[:2], len(hz)), complex)
     steps, ties = [], []
     for at, channel in enumerate(windows):  # one at a time, which stays in the processor's cache
-        spectra = fft.rfft((channel - channel.mean(-1, keepdims=True)) * taper)
-        shared[at], hum[at] = spectra[:, in_shared], spectra[:, in_hum].ravel()
+        spectra[at] = fft.rfft((channel - channel.mean(-1, keepdims=True)) * taper)[:, : len(hz)]
         moves = np.abs(np.diff(channel)).ravel()
         still = np.count_nonzero(moves == 0)
         ties.append(still / len(moves))
         if still < len(moves):
             rank = still + int(_SMALLEST_MOVES * (len(moves) - still - 1))
             steps.append(np.partition(moves, rank)[rank])
+    shared = spectra[..., (hz >= _SHARED_HZ[0]) & (hz <= _SHARED_HZ[1])]
+    # Under an average reference these are rounding error. A saved model may hold its last bits.
     with np.errstate(divide="ignore", invalid="ignore"):
-        shares = np.abs(shared.mean(axis=0)) ** 2 / (shared.real**2 + shared.imag**2).mean(axis=0)
+        shares = np.abs(shared.mean(axis=0)) ** 2 / (np.abs(shared) ** 2).mean(axis=0)
     marks = {
         "step": np.log10(np.median(steps)) if steps else np.nan,
         "ties": np.mean(ties),
         "common_share": np.median(shares.mean(axis=0)) if shares.size else np.nan,
     }
+    hum = spectra[..., np.abs(hz - clean.mains_hz) <= 1].reshape(len(signal), -1)
     if hum.any():
         covariance = (hum @ hum.conj().T).real[None] / hum.shape[1]
         (logarithm,) = map_eigenvalues(covariance, lambda v: np.log(v + _SHRINKAGE * v.mean()))
