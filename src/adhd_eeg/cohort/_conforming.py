@@ -18,9 +18,9 @@ def load_recording(entry: Entry, sampling_rate: float, channels: Sequence[str]) 
     return conform(stored_recording(entry), sampling_rate, channels)
 
 
-def stored_recording(entry: Entry) -> Recording:
-    """Return an entry's recording at its own rate, with all of its channels."""
-    stored = jobs.get(entry.signal)
+def stored_recording(entry: Entry, hollow: bool = False) -> Recording:
+    """Return an entry's recording at its own rate, with all channels. `hollow` is `get`'s."""
+    stored = jobs.get(entry.signal, hollow=hollow)
     return replace(
         stored, name=entry.name, covariates=dict(entry.covariates), warnings=entry.warnings
     )

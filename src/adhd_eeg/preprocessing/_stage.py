@@ -7,7 +7,7 @@ from adhd_eeg._errors import InputError
 from adhd_eeg._runtime.jobs import Job, get, put, run_jobs
 from adhd_eeg._runtime.store import Deferred
 from adhd_eeg._strict import Strict
-from adhd_eeg.cohort import Cohort, Entry, Recording
+from adhd_eeg.cohort import Cohort, Entry, Recording, stored_recording
 from adhd_eeg.preprocessing._continuous import SegmentPreprocessing
 from adhd_eeg.preprocessing._preprocessing import Preprocessing
 
@@ -75,8 +75,8 @@ def _preprocess(
     covariates = _covariates(entry, settings)
     is_erp, how = settings.kind == "erp", (sampling_rate, channels, mains_hz, seed)
     hollow = _counts_without_samples(settings)
-    recording = replace(get(entry.signal, hollow=hollow), name=entry.name, covariates=covariates)
-    clean = _clean(replace(recording, warnings=entry.warnings), settings, *how, hollow)
+    recording = replace(stored_recording(entry, hollow), covariates=covariates)
+    clean = _clean(recording, settings, *how, hollow)
     # Segments are as large as the recording, and take less time to make again than to store.
     again = (entry.signal, covariates, type(settings), settings.model_dump(), *how)
     return {
