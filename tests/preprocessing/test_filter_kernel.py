@@ -1,3 +1,5 @@
+import platform
+
 import numpy as np
 import pytest
 from scipy.fft import dct, idct
@@ -10,16 +12,19 @@ from adhd_eeg.preprocessing._filters import split_spectrum, zero_phase
     "sections",
     [
         butter(4, (0.5, 63), "bandpass", fs=128, output="sos"),
+        butter(4, (49, 51), "bandstop", fs=128, output="sos"),
         butter(3, 30, "lowpass", fs=128, output="sos"),
         ellip(6, 0.5, 40, (4, 8), "bandpass", fs=640, output="sos"),
     ],
-    ids=["four sections", "odd order", "six sections"],
+    ids=["four sections", "notch", "odd order", "six sections"],
 )
 @pytest.mark.parametrize("shape", [(500,), (3, 3, 512)])
 def test_it_gives_what_scipy_gives(rng, sections, shape):
     signal = rng.integers(-100, 400, shape).astype(np.int16)
     expected = sosfiltfilt(sections, signal.astype(float))
-    np.testing.assert_allclose(zero_phase(sections, signal), expected, atol=1e-8)
+    # Elsewhere scipy itself may fuse a product with its sum.
+    slack = 0 if platform.machine() in ("x86_64", "AMD64") else 1e-8
+    np.testing.assert_allclose(zero_phase(sections, signal), expected, rtol=0, atol=slack)
 
 
 @pytest.mark.parametrize("n_samples", [1, 2, 27, 28])

@@ -46,6 +46,12 @@ def test_scaling_is_scikit_learns_on_gaps_and_constant_columns(table):
     np.testing.assert_allclose(fit([Scale()], X, y).transform(new), expected)
 
 
+def test_scaling_rounds_as_scikit_learn_does(rng):
+    X = rng.normal(3, 7, (500, 300))
+    expected = StandardScaler().fit(np.asfortranarray(X)).transform(X)
+    np.testing.assert_array_equal(fit([Scale()], X, np.arange(500) % 2).transform(X), expected)
+
+
 def test_no_nan_and_no_auxiliary_column_leaves_any_selector():
     X = np.array([[1, np.nan, 5], [3, np.nan, 6], [np.nan, np.nan, 7]])
     selector = fit([], X, np.array([0, 1, 1]), ["a", "b", "_c"])

@@ -168,6 +168,8 @@ _define_operator("truediv", "fdiv")
 # Both give the second operand where either is NaN.
 lower = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 higher = _elementwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+# Unlike `*`, this is rounded at once, and never fused with the sum that follows.
+times = _elementwise(ir.IRBuilder.fmul)
 copysign = _elementwise(lambda builder, a, b: _llvm(builder, "copysign", a, b))
 
 

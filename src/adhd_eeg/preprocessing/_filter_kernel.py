@@ -1,4 +1,8 @@
-"""`scipy.signal.sosfiltfilt` of eight rows at once, with the filter's state in registers."""
+"""`scipy.signal.sosfiltfilt` of eight rows at once, with the filter's state in registers.
+
+It rounds as scipy does, step for step, because the LASSO's choice among equal columns of features
+follows their last bits.
+"""
 
 from typing import Any
 
@@ -13,6 +17,7 @@ from adhd_eeg._runtime.lanes import (
     inlined,
     load,
     store,
+    times,
 )
 
 _GROUP = 4
@@ -73,8 +78,8 @@ def forwards_and_backwards(
 @inlined
 def _settle(table: np.ndarray, state: np.ndarray, level: Lanes) -> None:
     for row in range(len(table)):
-        store(state, 2 * row, table[row, 5] * level)
-        store(state, 2 * row + 1, table[row, 6] * level)
+        store(state, 2 * row, times(table[row, 5], level))
+        store(state, 2 * row + 1, times(table[row, 6], level))
 
 
 @compiled
@@ -105,5 +110,5 @@ def _unpack(table: np.ndarray, state: np.ndarray, row: int) -> tuple[Any, Lanes,
 
 @inlined
 def _step(k: tuple[float, ...], x: Lanes, z0: Lanes, z1: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    y = k[0] * x + z0
-    return y, k[3] * y + (k[1] * x + z1), k[4] * y + k[2] * x
+    y = times(k[0], x) + z0
+    return y, times(k[1], x) + times(k[3], y) + z1, times(k[2], x) + times(k[4], y)
