@@ -3,9 +3,11 @@
 python scripts/settings_page.py
 """
 
+import ast
 import inspect
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -67,35 +69,41 @@ BLOCKS: dict[str, type[BaseModel]] = {
 
 def page() -> str:
     """Return the page's text."""
-    top = {name: field for name, field in Settings.model_fields.items() if field.description}
-    of_members = {"columns": Member.model_fields["columns"]}
     kinds = [f"| `{kind}` | `{each.module}.{each.name}` |" for kind, each in KINDS.items()]
     parts = [
         INTRODUCTION,
-        f"## Top level\n\n{_table(top)}",
+        f"## Top level\n\n{_table(Settings, _meanings(Settings))}",
         *(_section(key, block) for key, block in BLOCKS.items()),
-        f"A member of a stack is a classifier with one more key.\n\n{_table(of_members)}",
+        f"A member of a stack is a classifier with one more key.\n\n{_table(Member, ['columns'])}",
         "| Kind | Class |\n|---|---|\n" + "\n".join(kinds).replace("._networks", "") + "\n",
     ]
     return "\n".join(parts)
 
 
 def _section(key: str, block: type[BaseModel]) -> str:
-    fields = {
-        name: field
-        for name, field in block.model_fields.items()
-        if name != "kind" or field.is_required()
-    }
+    fields = [
+        name for name, field in block.model_fields.items() if name != "kind" or field.is_required()
+    ]
     summary = _one_line((inspect.getdoc(block) or "").partition("\n\n")[0])
-    return f"## `{key}`\n\n{summary}\n" + (f"\n{_table(fields)}" if fields else "")
+    return f"## `{key}`\n\n{summary}\n" + (f"\n{_table(block, fields)}" if fields else "")
 
 
-def _table(fields: Mapping[str, FieldInfo]) -> str:
+def _table(block: type[BaseModel], names: Iterable[str]) -> str:
+    fields, meanings = block.model_fields, _meanings(block)
     rows = [
-        f"| `{name}` | {_default(field)} | {_one_line(field.description or '')} |\n"
-        for name, field in fields.items()
+        f"| `{name}` | {_default(fields[name])} | {meanings.get(name, '')} |\n" for name in names
     ]
     return "| Key | Default | Meaning |\n|---|---|---|\n" + "".join(rows)
+
+
+def _meanings(block: type[BaseModel]) -> dict[str, str]:
+    """Return the docstring under each field. Pydantic could, but at every start of the program."""
+    meanings = {}
+    for owner in reversed(block.__mro__[: block.__mro__.index(BaseModel)]):
+        for field, after in pairwise(ast.parse(inspect.getsource(owner)).body[0].body):
+            if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
+                meanings[field.target.id] = _one_line(after.value.value)
+    return meanings
 
 
 def _default(field: FieldInfo) -> str:

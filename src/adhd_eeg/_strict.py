@@ -19,7 +19,6 @@ class Strict(BaseModel):
         frozen=True,
         defer_build=True,
         coerce_numbers_to_str=True,
-        use_attribute_docstrings=True,
     )
 
     @model_validator(mode="before")

@@ -4,6 +4,7 @@ import ast
 import dataclasses
 import hashlib
 import json
+import os
 import sys
 import uuid
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ from pydantic import BaseModel
 from xxhash import xxh3_128
 
 _SOURCE_ROOT = Path(__file__).parents[2]
+_Stamp = tuple[int, int] | None
 _DISTRIBUTIONS = {
     "imblearn": ["imbalanced-learn"],
     "picard": ["python-picard"],
@@ -79,8 +81,8 @@ def code_version(*modules: str) -> str:
     Once one of those files has been edited, nobody knows whether this process runs the old code
     or the new. It then gets a version of its own, so that it shares no result with another.
     """
-    version, paths = _closure(modules)
-    edits = [stamp for path in paths if (stamp := _stamp(path)) != _first_stamps.get(path)]
+    version, files = _closure(modules)
+    edits = [stamp for path, first in files if (stamp := _stamp(path)) != first]
     return digest(version, edits, _THIS_PROCESS) if edits else version
 
 
@@ -119,9 +121,9 @@ def _lab_files(folder: Path) -> list[Path]:
     return [path for path in _first_stamps.keys() - _OUR_FILES if path.is_relative_to(folder)]
 
 
-def _stamp(path: Path) -> tuple[int, int] | None:
+def _stamp(path: Path | str) -> _Stamp:
     try:
-        status = path.stat()
+        status = os.stat(path)  # noqa: PTH116 - it is called for dozens of files in every job
     except OSError:
         return None
     return status.st_mtime_ns, status.st_size
@@ -133,7 +135,7 @@ _THIS_PROCESS = uuid.uuid4().hex
 
 
 @cache
-def _closure(modules: tuple[str, ...]) -> tuple[str, list[Path]]:
+def _closure(modules: tuple[str, ...]) -> tuple[str, list[tuple[str, _Stamp]]]:
     versions: dict[str, str] = {}
     pending = list(modules)
     while pending:
@@ -142,8 +144,9 @@ def _closure(modules: tuple[str, ...]) -> tuple[str, list[Path]]:
             versions[module], imported = _describe(module)
             pending.extend(imported)
     paths = [path for module in versions if (path := _source_file(module))]
+    files = [(str(path), _first_stamps.get(path)) for path in dict.fromkeys(paths)]
     known = sorted(pair for pair in versions.items() if pair[1])
-    return digest(sys.version_info[:2], known), paths
+    return digest(sys.version_info[:2], known), files
 
 
 @cache

@@ -1,7 +1,9 @@
 """Where tasks run: in this process, in local workers, or on a Dask cluster."""
 
+import ctypes
 import gc
 import os
+import platform
 import sys
 import threading
 import time
@@ -12,12 +14,14 @@ from contextlib import AbstractContextManager
 from functools import cache, lru_cache
 from typing import Any
 
-import numpy as np
 from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import ThreadpoolController
 
 from adhd_eeg._errors import InputError
 from adhd_eeg._runtime.cluster import on_cluster
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
+_REUSED_BYTES = (128 << 20, 32 << 20)  # a long recording; else the most that an older glibc takes
 
 # joblib says so whenever an error or Ctrl+C ends a run early.
 warnings.filterwarnings(
@@ -46,10 +50,15 @@ def run_tasks(
 def reuse_freed_memory() -> None:
     """Stop glibc from handing each freed array back to the system, only to ask for it again.
 
-    It keeps blocks up to the largest size that it has seen freed, which may be 32 MB. On a virtual
-    machine, fresh pages took as long as the arithmetic that filled them.
+    On a virtual machine, fresh pages took as long as the arithmetic that filled them.
     """
-    np.empty(31 << 20, dtype=np.uint8)
+    if platform.libc_ver()[0] != "glibc":
+        return
+    mallopt = ctypes.CDLL(None).mallopt
+    for size in _REUSED_BYTES:
+        if mallopt(_M_MMAP_THRESHOLD, size):
+            mallopt(_M_TRIM_THRESHOLD, 4 * size)
+            break
 
 
 def one_thread() -> AbstractContextManager[Any]:

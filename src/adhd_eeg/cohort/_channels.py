@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 
 from adhd_eeg._errors import InputError
 from adhd_eeg._wording import listed
@@ -70,6 +71,7 @@ def split_unit(label: str) -> tuple[str, float | None]:
     return label, None
 
 
+@lru_cache(maxsize=1024)
 def electrode(label: str) -> str | None:
     """Return the standard name of an electrode or a bipolar pair, or None if it is neither."""
     text = _PREFIX.sub("", _tidy(label)).casefold()

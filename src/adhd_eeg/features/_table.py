@@ -112,5 +112,7 @@ def _family(clean: Callable[[], object], family: Family, pool: Pool) -> _Block:
     """Return the stored values, their stored column names, and the family's own row labels."""
     block = family_features(clean(), family, pool)
     named = [name for name in block.index.names if name]
-    labels = block.index.to_frame(index=False)[named]
+    labels = pd.DataFrame(index=range(len(block)))
+    if named:
+        labels = block.index.to_frame(index=False)[named]
     return put(block.to_numpy()), put(block.columns.tolist()), labels

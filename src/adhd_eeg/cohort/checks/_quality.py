@@ -140,7 +140,8 @@ def _numbers_in(values: np.ndarray) -> np.ndarray:
 
 
 def _centre_and_spread(row: np.ndarray) -> tuple[float, float]:
-    moving = _numbers_in(row.compress(np.append(True, row[1:] != row[:-1])))
+    moved = np.append(True, row[1:] != row[:-1])
+    moving = _numbers_in(row if moved.all() else row.compress(moved))
     some = moving[:: max(1, len(moving) // _SAMPLES_FOR_A_MEDIAN)]
     centre = _median(some)
     return centre, 1.4826 * _median(np.abs(some - centre))

@@ -300,7 +300,12 @@ def _in_microvolts(
         if (scale := scale or default) != 1:
             row *= scale
             # Whole microvolts that went through volts come back whole, so their digest is the same.
-            if (np.abs(row - (whole := np.rint(row))) <= 1e-14 * np.abs(whole)).all():
-                row[:] = whole
+            if _are_whole(row[:100]) and _are_whole(row):  # the start settles most cases
+                np.rint(row, out=row)
         row += 0.0  # turns -0.0 into 0.0
     return data, None not in stated or bool(settings.unit)
+
+
+def _are_whole(values: np.ndarray) -> bool:
+    whole = np.rint(values)
+    return bool((np.abs(values - whole) <= 1e-14 * np.abs(whole)).all())
