@@ -10,12 +10,13 @@ import time
 from unittest.mock import patch
 
 import numpy as np
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import butter, sosfiltfilt, welch
 from sklearn.svm import SVC
 from threadpoolctl import threadpool_limits
 
 from adhd_eeg._runtime.workers import reuse_freed_memory
 from adhd_eeg.features._matrices import map_eigenvalues
+from adhd_eeg.features._welch import welch_power
 from adhd_eeg.features.families._bands import BandFeatures
 from adhd_eeg.features.kernels import _fft
 from adhd_eeg.models._svm_grid import rbf_decisions
@@ -29,6 +30,11 @@ rng = np.random.default_rng(0)
 def filters():
     sections, signal = butter(4, (4, 8), "bandpass", fs=128, output="sos"), rng.random((19, 18000))
     return lambda: zero_phase(sections, signal), lambda: sosfiltfilt(sections, signal)
+
+
+def spectra():
+    signal = rng.random((19, 18000))
+    return lambda: welch_power(signal, 128, 512), lambda: welch(signal, 128, nperseg=512)
 
 
 def logarithms(side):
@@ -75,6 +81,7 @@ def main():
     reuse_freed_memory()
     pairs = {
         "Filter, 19 channels": filters(),
+        "Welch's spectrum": spectra(),
         "Matrix logarithms, 19 by 19": logarithms(19),
         "Matrix logarithms, 64 by 64": logarithms(64),
         "Band measures at 128 Hz": band_measures(128),

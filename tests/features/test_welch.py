@@ -6,7 +6,7 @@ from adhd_eeg.features._welch import welch_power
 
 
 @pytest.mark.parametrize("detrend", [True, False])
-@pytest.mark.parametrize("window", [1, 2, 125, 128, 1000])
+@pytest.mark.parametrize("window", [1, 2, 14, 125, 128, 300, 1000])
 def test_it_gives_what_scipy_gives(rng, window, detrend):
     signal = rng.normal(3, 1, (30, 3, 1000))
     expected = welch(signal, 250, nperseg=window, detrend=detrend and "constant")

@@ -1,7 +1,8 @@
 import numpy as np
+import pytest
 from numba import njit
 
-from adhd_eeg._runtime.lanes import LANES, load, log2, store
+from adhd_eeg._runtime.lanes import LANES, drain, fill, load, log2, store
 
 
 @njit
@@ -17,3 +18,15 @@ def test_the_logarithm_is_numpys_over_the_range_of_floats(rng):
     wide, near_one = 10 ** rng.uniform(-307, 308, (99, LANES)), rng.uniform(0.5, 2, (99, LANES))
     values = np.vstack([edges, wide, near_one])
     np.testing.assert_allclose(logarithms(values), np.log2(values), rtol=2e-15)
+
+
+@pytest.mark.parametrize("length", [0, 3, 8, 21])
+def test_filling_and_draining_move_just_the_stretches_asked_for(rng, length):
+    signal, offsets = rng.normal(size=400), 45 * rng.permutation(LANES)
+    places = offsets + 2 + np.arange(length)[:, None]
+    block, copy, expected = np.empty((length, LANES)), np.zeros(400), np.zeros(400)
+    fill(block, signal, offsets, 2)
+    drain(block, copy, offsets, 2)
+    expected[places] = signal[places]
+    np.testing.assert_array_equal(block, signal[places])
+    np.testing.assert_array_equal(copy, expected)

@@ -20,6 +20,8 @@ from numba.extending import intrinsic, models, overload, register_model
 LANES = 8
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(64), LANES)
+_SHORTS = ir.VectorType(ir.IntType(32), LANES)  # AVX2 converts only these to and from floats
+_SQUARE = np.arange(LANES, dtype=np.int64) * LANES  # where the first rows of a block begin
 _MANTISSA_BITS = 52
 _SQRT_HALF_BITS = int(np.sqrt(0.5).view(np.int64))
 # log2((1 + s) / (1 - s)) / s as a series in s², highest term first. Ten reach double precision.
@@ -106,15 +108,60 @@ def gather(_: Any, signal: Any, offsets: Any, shift: Any) -> Any:
 
 
 @_intrinsic
+def _transpose(_: Any, source: Any, reads: Any, at: Any, target: Any, writes: Any, to: Any) -> Any:
+    """Copy a square of values, whose rows begin at `reads + at`, to columns at `writes + to`."""
+
+    def vectors(builder: Any, data: Any, offsets: Any, shift: Any) -> list[Any]:
+        places = [builder.load(builder.gep(offsets, [shift.type(lane)])) for lane in range(LANES)]
+        shifted = builder.gep(data, [shift])
+        return [builder.bitcast(builder.gep(shifted, [at]), _FLOATS.as_pointer()) for at in places]
+
+    def emit(builder: Any, *values: Any) -> None:
+        rows = [builder.load(place, align=8) for place in vectors(builder, *values[:3])]
+        # Each round swaps one bit of the row's number with that of the lane's.
+        for bit in (1 << place for place in range(LANES.bit_length() - 1)):
+            for low in (row for row in range(LANES) if not row & bit):
+                pair = rows[low], rows[low | bit]
+                for side in (0, bit):
+                    picks = [LANES * bool(k & bit) + (k & ~bit | side) for k in range(LANES)]
+                    rows[low | side] = builder.shuffle_vector(*pair, _SHORTS(picks))
+        for row, place in zip(rows, vectors(builder, *values[3:]), strict=True):
+            builder.store(row, place, align=8)
+
+    return _instruction(types.none, emit, source, reads, types.int64, target, writes, types.int64)
+
+
+@inlined
+def fill(block: np.ndarray, signal: np.ndarray, offsets: np.ndarray, shift: int) -> None:
+    """Set each row `i` of `block` to `gather(signal, offsets, shift + i)`, but faster."""
+    whole = len(block) - len(block) % LANES
+    for i in range(0, whole, LANES):
+        _transpose(signal, offsets, shift + i, block, _SQUARE, i * LANES)
+    for i in range(whole, len(block)):
+        store(block, i, gather(signal, offsets, shift + i))
+
+
+@inlined
+def drain(block: np.ndarray, signal: np.ndarray, offsets: np.ndarray, shift: int) -> None:
+    """Copy `block` to where `fill` would have read it from."""
+    whole = len(block) - len(block) % LANES
+    for i in range(0, whole, LANES):
+        _transpose(block, _SQUARE, i * LANES, signal, offsets, shift + i)
+    for i in range(whole, len(block)):
+        for lane in range(LANES):
+            signal[offsets[lane] + shift + i] = block[i, lane]
+
+
+@_intrinsic
 def tally(_: Any, counts: Any, rows: Any) -> Any:
     """Add 1 to each lane's own row, rounded down, of `counts`, integers (n_rows, LANES)."""
 
     def emit(builder: Any, data: Any, rows: Any) -> None:
-        whole = builder.fptosi(rows, _INTEGERS)
-        cells = builder.mul(whole, _INTEGERS([LANES] * LANES))
-        cells = builder.add(cells, _INTEGERS(list(range(LANES))))
+        cells = builder.mul(builder.fptosi(rows, _SHORTS), _SHORTS([LANES] * LANES))
         for lane in range(LANES):
-            cell = builder.gep(data, [builder.extract_element(cells, ir.IntType(32)(lane))])
+            first = builder.extract_element(cells, _SHORTS.element(lane))
+            cell = builder.gep(data, [builder.zext(first, _INTEGERS.element)])
+            cell = builder.gep(cell, [_INTEGERS.element(lane)])
             count = builder.load(cell)
             builder.store(builder.add(count, count.type(1)), cell)
 
@@ -207,10 +254,12 @@ def _split(_: Any, value: Any) -> Any:
 
     def emit(builder: Any, value: Any) -> Any:
         bits, shift = builder.bitcast(value, _INTEGERS), _INTEGERS([_MANTISSA_BITS] * LANES)
-        exponent = builder.ashr(builder.sub(bits, _INTEGERS([_SQRT_HALF_BITS] * LANES)), shift)
+        above = builder.sub(bits, _INTEGERS([_SQRT_HALF_BITS] * LANES))
+        exponent, spare = builder.lshr(above, shift), _SHORTS([_MANTISSA_BITS - 32] * LANES)
+        signed = builder.ashr(builder.shl(builder.trunc(exponent, _SHORTS), spare), spare)
         mantissa = builder.bitcast(builder.sub(bits, builder.shl(exponent, shift)), _FLOATS)
         both = builder.insert_value(ir.ArrayType(_FLOATS, 2)(None), mantissa, 0)
-        return builder.insert_value(both, builder.sitofp(exponent, _FLOATS), 1)
+        return builder.insert_value(both, builder.sitofp(signed, _FLOATS), 1)
 
     return _instruction(pair, emit, _lanes)
 

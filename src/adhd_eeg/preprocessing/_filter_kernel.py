@@ -12,7 +12,9 @@ from adhd_eeg._runtime.lanes import (
     LANES,
     Lanes,
     compiled,
+    drain,
     empty_block,
+    fill,
     gather,
     inlined,
     load,
@@ -44,7 +46,7 @@ def forwards_and_backwards(
             table[row, column] = sections[row, column]
         table[row, 3], table[row, 4] = -sections[row, 4], -sections[row, 5]
         table[row, 5], table[row, 6] = steady[row, 0], steady[row, 1]
-    flat, starts = signal.ravel(), np.empty(LANES, dtype=np.int64)
+    flat, target, starts = signal.ravel(), out.ravel(), np.empty(LANES, dtype=np.int64)
     block, state = empty_block(n + 2 * padding), empty_block(2 * len(table))
     for first in range(0, n_rows, LANES):
         for lane in range(LANES):  # spare lanes repeat the last row
@@ -58,8 +60,7 @@ def forwards_and_backwards(
         _run(table, state, block, 0, padding, 1)
         for tile in range(0, n, _TILE):
             size = min(_TILE, n - tile)
-            for i in range(tile, tile + size):
-                store(block, padding + i, gather(flat, starts, i))
+            fill(block[padding + tile : padding + tile + size], flat, starts, tile)
             _run(table, state, block, padding + tile, size, 1)
         _run(table, state, block, padding + n, padding, 1)
 
@@ -68,11 +69,7 @@ def forwards_and_backwards(
         for end in range(n, 0, -_TILE):
             size = min(_TILE, end)
             _run(table, state, block, padding + end - 1, size, -1)
-            source = block[padding + end - size :]
-            for lane in range(min(LANES, n_rows - first)):
-                target = out[first + lane, end - size : end]
-                for i in range(size):
-                    target[i] = source[i, lane]
+            drain(block[padding + end - size : padding + end], target, starts, end - size)
 
 
 @inlined
@@ -88,18 +85,40 @@ def _run(
 ) -> None:
     """Pass `count` rows of `block` through every section, four sections at a time."""
     for group in range(0, len(table), _GROUP):
-        a, a0, a1 = _unpack(table, state, group)
-        b, b0, b1 = _unpack(table, state, group + 1)
-        c, c0, c1 = _unpack(table, state, group + 2)
-        d, d0, d1 = _unpack(table, state, group + 3)
-        for i in range(count):
-            y, a0, a1 = _step(a, load(block, start + i * step), a0, a1)
-            y, b0, b1 = _step(b, y, b0, b1)
-            y, c0, c1 = _step(c, y, c0, c1)
-            y, d0, d1 = _step(d, y, d0, d1)
-            store(block, start + i * step, y)
-        for row, value in enumerate((a0, a1, b0, b1, c0, c1, d0, d1)):
-            store(state, 2 * group + row, value)
+        # After its first section, a Butterworth pass band's numerators need no rounding.
+        exact = True
+        for row in range(group + 1, group + _GROUP):
+            for column in range(3):
+                exact &= abs(table[row, column]) in (0.0, 1.0, 2.0)
+        if exact:
+            _run_four(table, state, group, block, start, count, step, _quick_step)
+        else:
+            _run_four(table, state, group, block, start, count, step, _step)
+
+
+@inlined
+def _run_four(
+    table: np.ndarray,
+    state: np.ndarray,
+    group: int,
+    block: np.ndarray,
+    start: int,
+    count: int,
+    step: int,
+    later_step: Any,
+) -> None:
+    a, a0, a1 = _unpack(table, state, group)
+    b, b0, b1 = _unpack(table, state, group + 1)
+    c, c0, c1 = _unpack(table, state, group + 2)
+    d, d0, d1 = _unpack(table, state, group + 3)
+    for i in range(count):
+        y, a0, a1 = _step(a, load(block, start + i * step), a0, a1)
+        y, b0, b1 = later_step(b, y, b0, b1)
+        y, c0, c1 = later_step(c, y, c0, c1)
+        y, d0, d1 = later_step(d, y, d0, d1)
+        store(block, start + i * step, y)
+    for row, value in enumerate((a0, a1, b0, b1, c0, c1, d0, d1)):
+        store(state, 2 * group + row, value)
 
 
 @inlined
@@ -112,3 +131,10 @@ def _unpack(table: np.ndarray, state: np.ndarray, row: int) -> tuple[Any, Lanes,
 def _step(k: tuple[float, ...], x: Lanes, z0: Lanes, z1: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     y = times(k[0], x) + z0
     return y, times(k[1], x) + times(k[3], y) + z1, times(k[2], x) + times(k[4], y)
+
+
+@inlined
+def _quick_step(k: tuple[float, ...], x: Lanes, z0: Lanes, z1: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """`_step`, where the products with `x` are exact and so may be fused with their sums."""
+    y = k[0] * x + z0
+    return y, k[1] * x + times(k[3], y) + z1, k[2] * x + times(k[4], y)

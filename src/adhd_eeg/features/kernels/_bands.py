@@ -11,7 +11,7 @@ from adhd_eeg._runtime.lanes import (
     Lanes,
     compiled,
     empty_block,
-    gather,
+    fill,
     higher,
     inlined,
     load,
@@ -21,7 +21,7 @@ from adhd_eeg._runtime.lanes import (
     store,
     tally,
 )
-from adhd_eeg.features.kernels._fft import add_power, plan
+from adhd_eeg.features.kernels._fft import add_power, plan, write_tapered
 
 _TINY = 1e-300  # keeps the logarithm of an empty frequency bin finite
 
@@ -67,7 +67,7 @@ def summarise(
         if spectra:
             _clear(power)
             for start in welch_starts:
-                _taper(block, start, taper, work)
+                write_tapered(block, start, taper, True, work)
                 add_power(work, part, power)
             store(results, 8, _entropy(power, len(taper) // 2))
             _clear(power)
@@ -86,9 +86,9 @@ def _centre_and_sum(
     """Fill `block` with windows less their means, `counts` with histograms, and six of `out`."""
     n, bins = len(block), len(counts)
     total, low, high = spread(0.0), spread(np.inf), spread(-np.inf)
+    fill(block, signal, starts, 0)
     for i in range(n):
-        x = gather(signal, starts, i)
-        store(block, i, x)
+        x = load(block, i)
         total, low, high = total + x, lower(x, low), higher(x, high)
 
     step = load(block, 1) - load(block, 0)
@@ -112,17 +112,6 @@ def _centre_and_sum(
         m2, m3, m4 = m2 + square, m3 + square * deviation, m4 + square * square
     for row, value in enumerate((mean, m2 / n, m3 / n, m4 / n, slopes / (n - 1), bends / (n - 2))):
         store(out, row, value)
-
-
-@inlined
-def _taper(block: np.ndarray, start: int, taper: np.ndarray, out: np.ndarray) -> None:
-    """Write a stretch of `block`, less its mean and times `taper`, to the top of `out`."""
-    total = spread(0.0)
-    for i in range(len(taper)):
-        total += load(block, start + i)
-    mean = total / len(taper)
-    for i in range(len(taper)):
-        store(out, i, (load(block, start + i) - mean) * taper[i])
 
 
 @inlined

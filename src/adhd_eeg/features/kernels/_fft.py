@@ -1,13 +1,13 @@
 """The power spectra of eight windows at once, one in each lane.
 
 Their length must be even, with no prime factor above 5. Numba's cache does not watch this file:
-after a change here, touch `_bands.py`.
+after a change here, touch those that import it.
 """
 
 import numpy as np
 from numba import njit
 
-from adhd_eeg._runtime.lanes import Lanes, inlined, load, store
+from adhd_eeg._runtime.lanes import Lanes, inlined, load, spread, store
 
 Complex = tuple[Lanes, Lanes]
 
@@ -33,6 +33,19 @@ def plan(length: int) -> tuple[np.ndarray, np.ndarray]:
                 rows[k] += 2 * span * (digits % radix)
                 digits //= radix
     return turns, rows
+
+
+@inlined
+def write_tapered(
+    block: np.ndarray, start: int, taper: np.ndarray, detrend: bool, out: np.ndarray
+) -> None:
+    """Write a stretch of `block` times `taper` to the top of `out`. `detrend` removes its mean."""
+    total = spread(0.0)
+    for i in range(len(taper) if detrend else 0):
+        total += load(block, start + i)
+    mean = total / len(taper)
+    for i in range(len(taper)):
+        store(out, i, (load(block, start + i) - mean) * taper[i])
 
 
 @inlined
