@@ -52,7 +52,7 @@ def reuse_freed_memory() -> None:
 
     On a virtual machine, fresh pages took as long as the arithmetic that filled them.
     """
-    if platform.libc_ver()[0] != "glibc":
+    if sys.platform != "linux" or platform.libc_ver()[0] != "glibc":
         return
     mallopt = ctypes.CDLL(None).mallopt
     for size in _REUSED_BYTES:
