@@ -192,7 +192,7 @@ def alkahtani2023(cohort):
             return accuracy(classifier, selected(selector, scaling), rows.y, splits)
 
         if values_per_step:
-            coarser = changed(ours, values_per_step=values_per_step)
+            coarser = changed(ours, values_per_step=values_per_step, precision="float32")
             yield "More features a step", lambda: on(coarser)
             yield "That, and no logarithm of power", lambda: on(coarser, "No logarithm of power")
             return
