@@ -16,7 +16,7 @@ import pandas as pd
 from scipy.special import expit
 from scipy.stats import ttest_ind
 from sklearn.base import BaseEstimator
-from sklearn.preprocessing import minmax_scale, scale
+from sklearn.preprocessing import StandardScaler, minmax_scale, scale
 from sklearn.tree import DecisionTreeClassifier
 from threadpoolctl import threadpool_limits
 
@@ -168,9 +168,10 @@ def alkahtani2023(cohort):
     survivors = get(fold.selector).transformers[1].kept_
     is_power = np.array(["_variance@" in each or "_activity@" in each for each in rows.columns])
     plain = np.where(is_power, np.exp(rows.X * is_power), rows.X)
+    z_scores = StandardScaler().fit_transform
     scalings = {
-        "": lambda: scale(rows.X),
-        "No logarithm of power": lambda: scale(plain),
+        "": lambda: z_scores(rows.X),
+        "No logarithm of power": lambda: z_scores(plain),
         "Features scaled from 0 to 1": lambda: minmax_scale(plain),
         "No scaling before PCA": lambda: plain,
     }
